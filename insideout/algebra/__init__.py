@@ -1,0 +1,1 @@
+"""Exact numbers, integer lattices, quasipolynomials and their series."""

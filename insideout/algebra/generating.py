@@ -1,0 +1,151 @@
+"""The engine's form of a quasipolynomial f: the rational function Σ f(k) z^k over k ≥ 0."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import gcd, lcm
+from typing import Any
+
+from flint import fmpz_poly
+
+from insideout.algebra.cyclotomic import (
+    Poles,
+    common_poles,
+    cyclotomic,
+    degree_of,
+    divisors,
+    expanded,
+    require_small_order,
+)
+
+Plain = tuple[tuple[int, ...], Poles]
+
+
+def padded(polynomial: Any, length: int) -> list[Any]:
+    """List exactly `length` coefficients."""
+    coefficients = polynomial.coeffs()[:length]
+    return [*coefficients, *[0] * (length - len(coefficients))]
+
+
+def expansion(numerator: Any, denominator: fmpz_poly, length: int) -> list[Any]:
+    """Expand a quotient of polynomials whose denominator starts with 1."""
+    inverse, known = fmpz_poly([1]), 1
+    while known < length:
+        known = min(2 * known, length)
+        inverse = inverse.mul_low(2 - denominator.mul_low(inverse, known), known)
+    return padded(numerator.truncate(length) * inverse, length)
+
+
+def product_poles(left: Poles, right: Poles) -> Poles:
+    """Bound the denominator of a pointwise product."""
+    orders = common_poles(((lcm(a, b), i + j - 1),) for a, i in left for b, j in right)
+    for order, _ in orders:
+        require_small_order(order)
+    return common_poles(tuple((n, m) for n in divisors(order)) for order, m in orders)
+
+
+def stretched_poles(poles: Poles, step: int) -> Poles:
+    """Substitute z^step for z in a denominator."""
+    if poles:
+        require_small_order(step)
+    # A root of order n·d has its step-th power of order n exactly when gcd(n·d, step) = d.
+    return tuple(
+        sorted((n * d, m) for n, m in poles for d in divisors(step) if gcd(n * d, step) == d)
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class GeneratingFunction:
+    """An integer polynomial over a product of cyclotomic ones, of negative degree."""
+
+    numerator: fmpz_poly
+    poles: Poles
+
+    @classmethod
+    def from_plain(cls, plain: Plain) -> GeneratingFunction:
+        return cls(fmpz_poly(list(plain[0])), plain[1])
+
+    @classmethod
+    def from_values(cls, values: Sequence[int], first: int, poles: Poles) -> GeneratingFunction:
+        """Recover f from f(first), f(first + 1), ..., given a proven denominator."""
+        denominator, length = expanded(poles), degree_of(poles)
+        shifted = cls(fmpz_poly(list(values)).mul_low(denominator, length), poles)
+        if first == 0:
+            return shifted
+        if first < 0:
+            return cls.from_values(shifted.values(length - first)[-first:], 0, poles)
+        earlier = shifted.reflected().values(first + 1)[:0:-1]
+        return cls.from_values([*earlier, *values], 0, poles)
+
+    def plain(self) -> Plain:
+        return tuple(map(int, self.numerator.coeffs())), self.poles
+
+    def values(self, n: int) -> list[int]:
+        """Return f(0), ..., f(n - 1)."""
+        return list(map(int, expansion(self.numerator, expanded(self.poles), n)))
+
+    def scaled(self, factor: int) -> GeneratingFunction:
+        return GeneratingFunction(self.numerator * factor, self.poles)
+
+    def stretched(self, step: int) -> GeneratingFunction:
+        """Return the function that is f(k / step) at the multiples of step, and 0 elsewhere."""
+        if step == 1 or not self.poles:
+            return self
+        poles = stretched_poles(self.poles, step)
+        return GeneratingFunction(self.numerator.inflate(step), poles)
+
+    def reflected(self) -> GeneratingFunction:
+        """Return k ↦ f(-k), whose series from k = 1 on is -F(1/z)."""
+        reverse = fmpz_poly(padded(self.numerator, degree_of(self.poles) + 1)[::-1])
+        sign = 1 if dict(self.poles).get(1, 0) % 2 else -1
+        return GeneratingFunction(
+            sign * reverse + self.numerator[0] * expanded(self.poles), self.poles
+        )
+
+    def reduced(self) -> GeneratingFunction:
+        """Cancel to lowest terms."""
+        if self.numerator.is_zero():
+            return ZERO
+        numerator, poles = self.numerator, []
+        for n, multiplicity in self.poles:
+            factor = cyclotomic(n)
+            while multiplicity:
+                quotient, remainder = divmod(numerator, factor)
+                if not remainder.is_zero():
+                    poles.append((n, multiplicity))
+                    break
+                numerator, multiplicity = quotient, multiplicity - 1
+        return GeneratingFunction(numerator, tuple(poles))
+
+    def __add__(self, other: GeneratingFunction) -> GeneratingFunction:
+        if self.poles == other.poles:
+            return GeneratingFunction(self.numerator + other.numerator, self.poles)
+        mine, theirs = dict(self.poles), dict(other.poles)
+        i_lack = tuple([(n, d) for n, m in other.poles if (d := m - mine.get(n, 0)) > 0])
+        they_lack = tuple([(n, d) for n, m in self.poles if (d := m - theirs.get(n, 0)) > 0])
+        for n, missing in i_lack:
+            mine[n] = mine.get(n, 0) + missing
+        return GeneratingFunction(
+            self.numerator * expanded(i_lack) + other.numerator * expanded(they_lack),
+            tuple(sorted(mine.items())),
+        )
+
+    def pointwise(self, other: GeneratingFunction) -> GeneratingFunction:
+        """Multiply the two functions value by value."""
+        poles = product_poles(self.poles, other.poles)
+        n = degree_of(poles)
+        values = [a * b for a, b in zip(self.values(n), other.values(n), strict=True)]
+        return GeneratingFunction.from_values(values, 0, poles).reduced()
+
+
+ZERO = GeneratingFunction(fmpz_poly(), ())
+
+
+def total(functions: Iterable[GeneratingFunction]) -> GeneratingFunction:
+    """Add in a balanced tree, like denominators first, so that most sums stay small."""
+    layer = sorted(functions, key=lambda function: function.poles[::-1])
+    while len(layer) > 1:
+        paired = [a + b for a, b in zip(layer[::2], layer[1::2], strict=False)]
+        layer = paired + layer[2 * len(paired) :]
+    return layer[0] if layer else ZERO

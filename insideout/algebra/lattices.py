@@ -1,0 +1,198 @@
+"""Integer linear algebra on FLINT. Lattices are given by their rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from operator import mul
+from typing import Any
+
+import numpy as np
+from flint import fmpq_mat, fmpz_mat
+from numpy.typing import NDArray
+
+from insideout.algebra.exact import Matrix, Vector
+
+Rows = Sequence[Sequence[int]]
+Array = NDArray[Any]
+
+INT64_SAFE = 2**62
+
+
+def flint_matrix(rows: Rows) -> Any:
+    return fmpz_mat(list(rows)) if len(rows) else fmpz_mat(0, 0)
+
+
+def rows_of(matrix: Any) -> Matrix:
+    return tuple([tuple(map(int, row)) for row in matrix.tolist()])
+
+
+def identity(n: int) -> Matrix:
+    return tuple((0,) * i + (1,) + (0,) * (n - i - 1) for i in range(n))
+
+
+def transpose(rows: Rows, width: int = 0) -> Matrix:
+    """Transpose; `width` matters only when there are no rows."""
+    return tuple(zip(*rows, strict=True)) if rows else ((),) * width
+
+
+def dot(left: Iterable[Any], right: Iterable[Any]) -> Any:
+    return sum(map(mul, left, right))
+
+
+def exact_array(rows: Any) -> Array:
+    """Hold integers as int64 where there is room to negate them, else as Python objects."""
+    try:
+        array = np.array(rows, dtype=np.int64)
+    except OverflowError:
+        return np.array(rows, dtype=object)
+    return array if height(array) < INT64_SAFE else array.astype(object)
+
+
+def height(array: Array) -> int:
+    """Return the largest absolute value."""
+    return max(int(array.max()), -int(array.min())) if array.size else 0
+
+
+def exact_product(left: Array, right: Array) -> Array:
+    """Multiply matrices, in int64 only where that cannot overflow."""
+    if height(left) * height(right) * left.shape[-1] >= INT64_SAFE:
+        left = left.astype(object)
+    return np.asarray(left @ right)
+
+
+def pairings(forms: Rows, vectors: Rows) -> Matrix:
+    """Return the value of each form (a row of the result) on each vector."""
+    if not forms or not vectors:
+        return ((),) * len(forms)
+    return tuple(map(tuple, exact_product(exact_array(forms), exact_array(vectors).T).tolist()))
+
+
+def rank(rows: Rows) -> int:
+    return int(flint_matrix(rows).rank())
+
+
+def hermite(rows: Rows) -> Matrix:
+    """Return the Hermite normal form without its zero rows: the canonical basis."""
+    return tuple([tuple(map(int, row)) for row in flint_matrix(rows).hnf().tolist() if any(row)])
+
+
+def leading_index(row: Sequence[int]) -> int:
+    return row.index(next(filter(None, row)))
+
+
+def pivot_columns(rows: Rows) -> list[int]:
+    """Return the first maximal independent set of columns."""
+    if not rows or not rows[0]:
+        return []
+    reduced, _, n_pivots = flint_matrix(rows).rref()
+    return [leading_index(row) for row in reduced.tolist()[:n_pivots]]
+
+
+def essential(rows: Rows) -> Matrix:
+    """Keep a basis of the columns, so that the rows span their space."""
+    columns = pivot_columns(rows)
+    return tuple(tuple([row[j] for j in columns]) for row in rows)
+
+
+def kernel(rows: Rows, width: int) -> Matrix:
+    """Return the Hermite basis of all integer x with rows·x = 0."""
+    n = len(rows)
+    stacked = [c + unit for c, unit in zip(transpose(rows, width), identity(width), strict=True)]
+    reduced = flint_matrix(stacked).hnf().tolist()
+    return tuple([tuple(map(int, row[n:])) for row in reduced if not any(row[:n])])
+
+
+def saturation(rows: Rows, width: int) -> Matrix:
+    """Return the Hermite basis of all integer vectors in the rational span."""
+    basis = hermite(rows)
+    if all(next(filter(None, row)) == 1 for row in basis):
+        return basis
+    return kernel(kernel(basis, width), width)
+
+
+def reduced_basis(basis: Matrix, images: Rows) -> Matrix:
+    """LLL-reduce a basis, measuring each vector by its row of `images`."""
+    if len(basis) < 2:
+        return basis
+    _, change = flint_matrix(images).lll(transform=True)
+    return rows_of(change * flint_matrix(basis))
+
+
+def coordinates(vectors: Rows, basis: Rows) -> Matrix:
+    """Write vectors of a lattice in its basis."""
+    if not vectors or not basis:
+        return ((),) * len(vectors)
+    frame = flint_matrix(basis)
+    solution = fmpq_mat(frame * frame.transpose()).solve(
+        fmpq_mat(frame * flint_matrix(vectors).transpose())
+    )
+    return rows_of(solution.numer_denom()[0].transpose())
+
+
+def residue(vector: Sequence[int], basis: Matrix) -> Vector:
+    """Reduce a vector modulo the lattice with this Hermite basis."""
+    for row in basis:
+        j = leading_index(row)
+        if quotient := vector[j] // row[j]:
+            vector = [x - quotient * y for x, y in zip(vector, row, strict=True)]
+    return tuple(vector)
+
+
+def torsion(rows: Rows) -> Vector:
+    """Return the invariant factors above 1."""
+    # A pivot of 1 is alone in its column, so its row splits off.
+    rest = [row for row in hermite(rows) if next(filter(None, row)) != 1]
+    if not rest:
+        return ()
+    smith = flint_matrix(hermite(transpose(rest))).snf()
+    return tuple(int(smith[i, i]) for i in range(len(rest)) if smith[i, i] != 1)
+
+
+def generates(rows: Rows, width: int) -> bool:
+    """Tell whether the rows generate every integer vector."""
+    return hermite(rows) == identity(width)
+
+
+def blocks(rows: Rows) -> list[tuple[list[int], list[int]]]:
+    """Find the diagonal blocks of a matrix, as (rows, columns); zero columns are left out."""
+    found: list[tuple[list[int], set[int]]] = []
+    for i, row in enumerate(rows):
+        members, support = [i], {j for j, x in enumerate(row) if x}
+        apart = []
+        for block in found:
+            if support.isdisjoint(block[1]):
+                apart.append(block)
+            else:
+                members += block[0]
+                support |= block[1]
+        found = [*apart, (members, support)]
+    return [(sorted(members), sorted(support)) for members, support in found]
+
+
+def bits(mask: int) -> list[int]:
+    """List the members of a set held as a bit mask."""
+    members = []
+    while mask:
+        lowest = mask & -mask
+        members.append(lowest.bit_length() - 1)
+        mask ^= lowest
+    return members
+
+
+def mask_of(members: Iterable[int]) -> int:
+    return sum([1 << i for i in members])
+
+
+def parallel_classes(array: Array) -> dict[Vector, list[int]]:
+    """Group the nonzero rows of an array by their primitive direction, up to sign."""
+    if not array.size:
+        return {}
+    divisors = np.abs(np.gcd.reduce(array, axis=1))
+    indices = divisors.nonzero()[0]
+    rows = array[indices]
+    leading = rows[np.arange(len(rows)), (rows != 0).argmax(axis=1)]
+    directions = rows // (divisors[indices] * np.sign(leading))[:, None]
+    classes: dict[Vector, list[int]] = {}
+    for i, direction in zip(indices.tolist(), map(tuple, directions.tolist()), strict=True):
+        classes.setdefault(direction, []).append(i)
+    return classes

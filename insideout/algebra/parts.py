@@ -1,0 +1,169 @@
+"""The canonical form of a quasipolynomial: one part for each order of roots of unity.
+
+The part of order n is Σ_j k^j · Σ_ζ a_j(ζ) ζ^k, where ζ runs over the primitive n-th roots of
+unity and a_j is a rational polynomial, reduced modulo the n-th cyclotomic one. The form is
+unique, so equality is literal and the minimal period is the lcm of the orders. A function of
+gcd(k, n) has constant a_j, and so costs nothing however large n is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import zip_longest
+from math import lcm
+
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+
+from insideout.algebra.cyclotomic import (
+    cyclotomic,
+    divisors,
+    expanded,
+    ramanujan_terms,
+    require_small_order,
+    totient,
+)
+from insideout.algebra.generating import GeneratingFunction, expansion, padded
+
+Part = tuple[fmpq_poly, ...]
+Parts = dict[int, Part]
+
+_ZERO = fmpq_poly()
+_TABULATED_PERIOD = 12
+
+
+def collected(terms: Iterable[tuple[int, Sequence[fmpq_poly]]]) -> Parts:
+    """Add up parts by order, and drop what vanishes."""
+    sums: dict[int, list[fmpq_poly]] = {}
+    for n, part in terms:
+        sums[n] = [a + b for a, b in zip_longest(sums.get(n, ()), part, fillvalue=_ZERO)]
+    for total in sums.values():
+        while total and total[-1].is_zero():
+            total.pop()
+    return {n: tuple(sums[n]) for n in sorted(sums) if sums[n]}
+
+
+def depends_on_gcd(part: Part) -> bool:
+    return all(a.degree() < 1 for a in part)
+
+
+def constituent(parts: Mapping[int, Part], k: int) -> fmpq_poly:
+    """Return the polynomial that holds on the residue class of k."""
+    coefficients = [fmpq()] * max(map(len, parts.values()), default=0)
+    for n, part in parts.items():
+        for j, a in enumerate(part):
+            for d, weight in ramanujan_terms(n):
+                start, length = -k % d, a.length()
+                if start < length:
+                    coefficients[j] += weight * sum([a[i] for i in range(start, length, d)])
+    return fmpq_poly(coefficients)
+
+
+def from_constituents(table: Sequence[fmpq_poly], orders: Iterable[int] | None = None) -> Parts:
+    """Take the finite Fourier transform of the polynomials for k = 0, 1, ... modulo a period."""
+    period = len(table)
+    waves = [
+        fmpq_poly([table[-r][j] for r in range(period)]) / period
+        for j in range(max(polynomial.length() for polynomial in table))
+    ]
+    return collected(
+        (n, [wave % fmpq_poly(cyclotomic(n)) for wave in waves]) for n in orders or divisors(period)
+    )
+
+
+def from_multiples(terms: Mapping[int, fmpq_poly]) -> Parts:
+    """Convert Σ_d p_d(k)·[d divides k]."""
+    return collected(
+        (n, [fmpq_poly([c / d]) for c in polynomial.coeffs()])
+        for d, polynomial in terms.items()
+        for n in divisors(d)
+    )
+
+
+def as_multiples(parts: Mapping[int, Part]) -> dict[int, fmpq_poly]:
+    """Invert `from_multiples`, for parts that depend on a gcd alone."""
+    terms: dict[int, fmpq_poly] = {}
+    for n, part in parts.items():
+        for d, weight in ramanujan_terms(n):
+            terms[d] = terms.get(d, _ZERO) + weight * fmpq_poly([a[0] for a in part])
+    return {d: terms[d] for d in sorted(terms) if not terms[d].is_zero()}
+
+
+def from_generating_function(function: GeneratingFunction) -> Parts:
+    """Split into partial fractions, and interpolate each over its own short period."""
+    if not function.poles:
+        return {}
+    denominator = expanded(function.poles)
+    period = lcm(*[n for n, _ in function.poles])
+    if period <= _TABULATED_PERIOD:
+        length = max(m for _, m in function.poles)
+        return from_constituents(_interpolated(function.numerator, denominator, period, length))
+    parts: Parts = {}
+    for n, multiplicity in function.poles:
+        factor = cyclotomic(n) ** multiplicity
+        modulus = fmpq_poly(factor)
+        inverse = _inverse(fmpq_poly(denominator // factor % factor), n, multiplicity)
+        numerator = fmpq_poly(function.numerator % factor) * inverse % modulus
+        parts |= from_constituents(_interpolated(numerator, factor, n, multiplicity), [n])
+    return parts
+
+
+def _inverse(unit: fmpq_poly, n: int, multiplicity: int) -> fmpq_poly:
+    """Invert modulo a power of a cyclotomic polynomial, lifting from the first power."""
+    factor = fmpq_poly(cyclotomic(n))
+    inverse, known = (unit % factor).xgcd(factor)[1], 1
+    while known < multiplicity:
+        known = min(2 * known, multiplicity)
+        inverse = inverse * (2 - unit * inverse) % factor**known
+    return inverse
+
+
+def _interpolated(
+    numerator: fmpq_poly | fmpz_poly, denominator: fmpz_poly, period: int, length: int
+) -> list[fmpq_poly]:
+    """Find the constituents, with `length` coefficients each, of a quotient's expansion."""
+    values = fmpq_mat(length, period, expansion(numerator, denominator, length * period))
+    nodes = fmpq_mat([[i**j for j in range(length)] for i in range(length)])
+    in_steps = nodes.solve(values).transpose().tolist()
+    return [fmpq_poly(row)(fmpq_poly([-r, 1]) / period) for r, row in enumerate(in_steps)]
+
+
+def product(left: Parts, right: Parts) -> Parts:
+    if all(map(depends_on_gcd, [*left.values(), *right.values()])):
+        terms: dict[int, fmpq_poly] = {}
+        right_terms = as_multiples(right)
+        for a, p in as_multiples(left).items():
+            for b, q in right_terms.items():
+                terms[lcm(a, b)] = terms.get(lcm(a, b), _ZERO) + p * q
+        return from_multiples(terms)
+    return collected(
+        term
+        for a, first in left.items()
+        for b, second in right.items()
+        for term in _part_product(a, first, b, second)
+    )
+
+
+def _part_product(a: int, first: Part, b: int, second: Part) -> Iterator[tuple[int, Part]]:
+    if a > b:
+        a, first, b, second = b, second, a, first
+    if a == 1:
+        for j, c in enumerate(first):
+            yield b, (*[_ZERO] * j, *[c * wave for wave in second])
+        return
+    period = lcm(a, b)
+    require_small_order(period)
+    lefts, rights = table_of(a, first), table_of(b, second)
+    yield from from_constituents([lefts[r % a] * rights[r % b] for r in range(period)]).items()
+
+
+def table_of(n: int, part: Part) -> list[fmpq_poly]:
+    """List the n constituents of one part."""
+    require_small_order(n)
+    columns = []
+    for a in part:
+        column, coefficients = [fmpq()] * n, padded(a, totient(n))
+        for d, weight in ramanujan_terms(n):
+            folded = [weight * sum(coefficients[-r % d :: d]) for r in range(d)]
+            column = [value + folded[r % d] for r, value in enumerate(column)]
+        columns.append(column)
+    return [fmpq_poly(list(row)) for row in zip(*columns, strict=True)]

@@ -1,0 +1,182 @@
+"""Polynomials, quasipolynomials and series as a mathematician writes them, in text or LaTeX."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import gcd, lcm, prod
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from insideout.algebra.cyclotomic import (
+    Poles,
+    degree_of,
+    divisors,
+    expanded,
+    poles_of,
+    prime_powers,
+)
+from insideout.algebra.exact import to_text
+from insideout.algebra.parts import Parts, constituent, depends_on_gcd
+
+_MAX_CLASSES_TRIED = 240
+_MAX_CASES = 16
+_MAX_SERIES_DEGREE = 80
+_MAX_LEADING_LENGTH = 120
+
+
+@dataclass(frozen=True)
+class Style:
+    """Format strings for one kind of output."""
+
+    power: str
+    fraction: str
+    words: str
+    gcd: str
+    congruence: str
+    dots: str
+    latex: bool
+
+
+TEXT = Style("{}^{}", "{}/{}", "{}", "gcd(k, {})", "k = {} (mod {})", "...", latex=False)
+LATEX = Style(
+    "{}^{{{}}}",
+    r"\frac{{{}}}{{{}}}",
+    r"\text{{{}}}",
+    r"\gcd(k, {})",
+    r"k \equiv {} \pmod{{{}}}",
+    r"\cdots",
+    latex=True,
+)
+
+
+def _power(base: str, exponent: int, style: Style) -> str:
+    return base if exponent == 1 else style.power.format(base, exponent)
+
+
+def _quotient(top: str, bottom: str, style: Style, *, is_sum: bool) -> str:
+    if bottom == "1":
+        return top
+    return style.fraction.format(f"({top})" if is_sum and not style.latex else top, bottom)
+
+
+def _terms(polynomial: fmpq_poly, variable: str, style: Style, *, rising: bool = False) -> str:
+    pieces = []
+    terms = [(j, c) for j, c in enumerate(polynomial.coeffs()) if c != 0]
+    for j, c in terms if rising else reversed(terms):
+        monomial = _power(variable, j, style) if j else ""
+        top = (str(abs(c.p)) if abs(c.p) != 1 or not j else "") + monomial
+        pieces += ["-" if c < 0 else "+", _quotient(top, str(c.q), style, is_sum=False)]
+    if not pieces:
+        return "0"
+    return pieces[0].strip("+") + " ".join(pieces[1:])
+
+
+def _is_sum(polynomial: fmpq_poly | fmpz_poly) -> bool:
+    return sum(c != 0 for c in polynomial.coeffs()) > 1
+
+
+def _factored(polynomial: fmpq_poly, style: Style) -> str:
+    content, factors = polynomial.numer().factor()
+    scale = fmpq(content, polynomial.denom())
+    text = {1: "", -1: "-"}.get(int(scale.p), str(scale.p))
+    factors.sort(key=lambda pair: (pair[0].degree(), [abs(c) for c in pair[0].coeffs()]))
+    for factor, multiplicity in factors:
+        base = _terms(fmpq_poly(factor), "k", style)
+        text += _power(f"({base})" if _is_sum(factor) else base, multiplicity, style)
+    return _quotient(text, str(scale.q), style, is_sum=False)
+
+
+def polynomial_text(polynomial: fmpq_poly, style: Style) -> str:
+    """Write a polynomial in k, factored unless that is clearly longer."""
+    plain = _terms(polynomial, "k", style)
+    if polynomial.degree() < 1:
+        return plain
+    lengths = [len(form.replace(" ", "")) for form in (_factored(polynomial, TEXT), plain)]
+    if style.latex:
+        lengths[1] = len(_terms(polynomial, "k", TEXT).replace(" ", ""))
+    slack = 1 if polynomial.degree() > 1 else 0
+    return _factored(polynomial, style) if lengths[0] <= lengths[1] + slack else plain
+
+
+def _cases(parts: Parts, period: int, style: Style) -> list[tuple[fmpq_poly, str]] | None:
+    """Pair each constituent with its condition, unless there are too many."""
+    by_gcd = all(map(depends_on_gcd, parts.values()))
+    exponents = prime_powers(period) if by_gcd else ()
+    if (prod(e + 1 for _, e in exponents) if by_gcd else period) > _MAX_CLASSES_TRIED:
+        return None
+    groups: dict[str, tuple[fmpq_poly, list[int]]] = {}
+    for r in divisors(period) if by_gcd else range(period):
+        polynomial = constituent(parts, r)
+        groups.setdefault(str(polynomial), (polynomial, []))[1].append(r)
+    if len(groups) > _MAX_CASES:
+        return None
+    cases = []
+    for polynomial, residues in groups.values():
+        if period == 2:
+            condition = "k" + style.words.format(" is odd" if residues[0] % 2 else " is even")
+        elif by_gcd:
+            values = ", ".join(to_text(gcd(r, period)) for r in residues)
+            condition = f"{style.gcd.format(to_text(period))} = {values}"
+        else:
+            condition = style.congruence.format(", ".join(map(str, residues)), period)
+        cases.append((polynomial, condition))
+    return cases
+
+
+def quasipolynomial_text(parts: Parts, style: Style) -> str:
+    period = lcm(*parts)
+    if period == 1:
+        return polynomial_text(constituent(parts, 0), style)
+    cases = _cases(parts, period, style)
+    if cases is None:
+        return _summary(parts, period, style)
+    lines = [(polynomial_text(polynomial, style), condition) for polynomial, condition in cases]
+    if style.latex:
+        body = r" \\ ".join(rf"{text} & \text{{if }} {condition}" for text, condition in lines)
+        return rf"\begin{{cases}} {body} \end{{cases}}"
+    width = max(len(text) for text, _ in lines)
+    return "\n".join(f"{text:{width}}  if {condition}" for text, condition in lines)
+
+
+def _summary(parts: Parts, period: int, style: Style) -> str:
+    """Name the degree and the period, with the leading terms that do not oscillate."""
+    length = max(map(len, parts.values()))
+    text = style.words.format(
+        f"quasipolynomial of degree {length - 1} and period {to_text(period)}"
+    )
+    steady = max(length - 2, *[len(part) for n, part in parts.items() if n > 1])
+    leading = fmpq_poly([a[0] if j >= steady else 0 for j, a in enumerate(parts.get(1, ()))])
+    terms = _terms(leading, "k", style)
+    if leading.is_zero() or len(terms) > _MAX_LEADING_LENGTH:
+        return text
+    return f"{text}: {terms} + {style.dots}"
+
+
+def binomial_form(numerator: fmpz_poly, poles: Poles) -> tuple[fmpz_poly, list[int]]:
+    """Extend a fraction to one over a product of factors 1 - z^e; give the exponents e."""
+    left, exponents = dict(poles), []
+    while left:
+        exponents.append(max(left))
+        for n in divisors(exponents[-1]):
+            left[n] = left.get(n, 0) - 1
+        left = {n: m for n, m in left.items() if m > 0}
+    have = dict(poles)
+    extra = tuple((n, m - have.get(n, 0)) for n, m in poles_of(tuple(exponents)))
+    return numerator * expanded(extra), sorted(exponents)
+
+
+def series_text(numerator: fmpz_poly, poles: Poles, first_terms: list[int], style: Style) -> str:
+    if degree_of(poles) > _MAX_SERIES_DEGREE:
+        words = f" (a rational function with a denominator of degree {degree_of(poles)})"
+        start = _terms(fmpq_poly(first_terms), "z", style, rising=True)
+        return f"{start} + {style.dots}{style.words.format(words)}"
+    top, exponents = binomial_form(numerator, poles)
+    factors = [
+        _power(f"(1 - {_power('z', e, style)})", exponents.count(e), style)
+        for e in sorted(set(exponents))
+    ]
+    bottom = "".join(factors) or "1"
+    if len(factors) > 1 and not style.latex:
+        bottom = f"({bottom})"
+    text = _terms(fmpq_poly(top), "z", style, rising=True)
+    return _quotient(text, bottom, style, is_sum=_is_sum(top))

@@ -1,0 +1,240 @@
+"""Quasipolynomials with rational coefficients."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from math import lcm
+from typing import Any
+
+from flint import fmpq_poly
+
+from insideout.algebra import parts as canonical
+from insideout.algebra.cyclotomic import totient
+from insideout.algebra.documents import document, opened
+from insideout.algebra.exact import (
+    Rational,
+    RationalVector,
+    from_flint,
+    integer,
+    items,
+    rational,
+    rational_vector,
+    to_flint,
+    to_text,
+)
+from insideout.algebra.printing import LATEX, TEXT, quasipolynomial_text
+from insideout.errors import InputError
+
+_MAX_PIECEWISE_PERIOD = 60
+
+
+def _polynomial(coefficients: Any, place: str) -> fmpq_poly:
+    return fmpq_poly([to_flint(c) for c in rational_vector(coefficients, place)])
+
+
+class QuasiPolynomial:
+    """A function of an integer k that is a polynomial on each residue class of some period.
+
+    It is callable at every integer, and supports ``+``, ``-``, ``*`` and ``==`` with other
+    quasipolynomials and with rational numbers. It is held as a sum of parts of small period, so
+    an astronomical period costs nothing.
+
+    Parameters
+    ----------
+    constituents : list of lists of rationals
+        Row r holds the coefficients, constant first, for k ≡ r modulo the number of rows.
+        A single flat list gives a polynomial.
+
+    Examples
+    --------
+    >>> f = QuasiPolynomial([[-2, 1], [-1, 1]])
+    >>> print(f)
+    k - 1  if k is odd
+    k - 2  if k is even
+    >>> f(10), f(-3), f.degree, f.period
+    (8, -4, 1, 2)
+    >>> print(QuasiPolynomial([0, -1, 1]) * QuasiPolynomial([-2, 1]))
+    k(k - 1)(k - 2)
+    """
+
+    __slots__ = ("_parts",)
+    _parts: canonical.Parts
+
+    def __init__(self, constituents: Any) -> None:
+        rows = items(constituents, "constituents")
+        if not any(hasattr(row, "__len__") and not isinstance(row, str) for row in rows):
+            rows = [rows]
+        table = [_polynomial(row, f"constituents[{r}]") for r, row in enumerate(rows)]
+        self._parts = canonical.from_constituents(table)
+
+    @property
+    def degree(self) -> int:
+        """The highest degree of a constituent; -1 for the zero function."""
+        return max(map(len, self._parts.values()), default=0) - 1
+
+    @property
+    def period(self) -> int:
+        """The minimal period."""
+        return lcm(*self._parts)
+
+    def __call__(self, k: int) -> Rational:
+        k = integer(k, "k")
+        return from_flint(canonical.constituent(self._parts, k)(k))
+
+    def constituent(self, r: int) -> QuasiPolynomial:
+        """Return the polynomial that gives the values at all k ≡ r modulo the period.
+
+        Examples
+        --------
+        >>> print(QuasiPolynomial([[-2, 1], [-1, 1]]).constituent(7))
+        k - 1
+        """
+        return from_polynomial(canonical.constituent(self._parts, integer(r, "r")))
+
+    def coefficients(self, r: int | None = None) -> RationalVector:
+        """Return the coefficients of constituent r, constant first; a polynomial needs no r.
+
+        Examples
+        --------
+        >>> QuasiPolynomial([[-2, 1], [-1, 1]]).coefficients(0)
+        (-2, 1)
+        """
+        if r is None and self.period > 1:
+            raise InputError(f"the period is {to_text(self.period)}, so give a residue r")
+        polynomial = canonical.constituent(self._parts, 0 if r is None else integer(r, "r"))
+        return tuple(map(from_flint, polynomial.coeffs()))
+
+    def __add__(self, other: QuasiPolynomial | Rational) -> QuasiPolynomial:
+        if (theirs := _parts_of(other)) is None:
+            return NotImplemented
+        return from_parts(canonical.collected([*self._parts.items(), *theirs.items()]))
+
+    def __neg__(self) -> QuasiPolynomial:
+        return from_parts({n: tuple(-a for a in part) for n, part in self._parts.items()})
+
+    def __sub__(self, other: QuasiPolynomial | Rational) -> QuasiPolynomial:
+        return -(-self).__add__(other) if _parts_of(other) is not None else NotImplemented
+
+    def __rsub__(self, other: Rational) -> QuasiPolynomial:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: QuasiPolynomial | Rational) -> QuasiPolynomial:
+        if (theirs := _parts_of(other)) is None:
+            return NotImplemented
+        return from_parts(canonical.product(self._parts, theirs))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __eq__(self, other: object) -> bool:
+        theirs = _parts_of(other)
+        return NotImplemented if theirs is None else self._parts == theirs
+
+    def __hash__(self) -> int:
+        is_constant = self.degree < 1 and self.period == 1
+        return hash(self(0) if is_constant else self.to_json())
+
+    def __bool__(self) -> bool:
+        return bool(self._parts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return QuasiPolynomial.from_json, (self.to_json(),)
+
+    def __str__(self) -> str:
+        return quasipolynomial_text(self._parts, TEXT)
+
+    def __repr__(self) -> str:
+        cases = (" ".join(line.split()) for line in str(self).splitlines())
+        return f"<QuasiPolynomial {'; '.join(cases)}>"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.to_latex()}$"
+
+    def to_latex(self) -> str:
+        """Write the function as a LaTeX formula.
+
+        Examples
+        --------
+        >>> QuasiPolynomial([0, 0, "1/2"]).to_latex()
+        '\\\\frac{k^{2}}{2}'
+        """
+        return quasipolynomial_text(self._parts, LATEX)
+
+    def to_sympy(self, symbol: Any = None) -> Any:
+        """Return a SymPy expression in `symbol` (by default k), piecewise by residues.
+
+        Examples
+        --------
+        >>> QuasiPolynomial([[-2, 1], [-1, 1]]).to_sympy()
+        Piecewise((k - 2, Eq(Mod(k, 2), 0)), (k - 1, True))
+        """
+        import sympy
+
+        k = sympy.Symbol("k") if symbol is None else symbol
+
+        def expression(polynomial: fmpq_poly) -> Any:
+            terms = enumerate(polynomial.coeffs())
+            return sympy.Add(*[sympy.Rational(int(c.p), int(c.q)) * k**j for j, c in terms])
+
+        def piecewise(table: list[fmpq_poly], period: int) -> Any:
+            cases = [(expression(p), sympy.Eq(k % period, r)) for r, p in enumerate(table[:-1])]
+            return sympy.Piecewise(*cases, (expression(table[-1]), True))
+
+        if self.period <= _MAX_PIECEWISE_PERIOD:
+            table = [canonical.constituent(self._parts, r) for r in range(self.period)]
+            return piecewise(table, self.period)
+        by_gcd = {n: part for n, part in self._parts.items() if canonical.depends_on_gcd(part)}
+        tables = {n: canonical.table_of(n, p) for n, p in self._parts.items() if n not in by_gcd}
+        return sympy.Add(
+            *[piecewise([p, fmpq_poly()], d) for d, p in canonical.as_multiples(by_gcd).items()],
+            *[piecewise(table, n) for n, table in tables.items()],
+        )
+
+    def to_json(self) -> str:
+        """Write the function as versioned JSON, which `from_json` reads.
+
+        Examples
+        --------
+        >>> f = QuasiPolynomial([[1], [0, "1/2"]])
+        >>> QuasiPolynomial.from_json(f.to_json()) == f
+        True
+        """
+        parts = {
+            to_text(n): [[str(c) for c in a.coeffs()] for a in part]
+            for n, part in self._parts.items()
+        }
+        return json.dumps(document("quasipolynomial", parts=parts))
+
+    @staticmethod
+    def from_json(source: str | bytes | Mapping[str, Any]) -> QuasiPolynomial:
+        """Read what `to_json` wrote, as text or already parsed; see there for an example."""
+        stored = opened(source, "quasipolynomial", "parts")["parts"]
+        if not isinstance(stored, Mapping):
+            raise InputError("the field 'parts' must map orders to lists")
+        terms = []
+        for key, rows in stored.items():
+            n, place = integer(key, "the order of a part", minimum=1), f"parts[{key!r}]"
+            part = [_polynomial(row, f"{place}[{j}]") for j, row in enumerate(items(rows, place))]
+            if any(a.degree() > 0 and a.degree() >= totient(n) for a in part):
+                raise InputError(f"{place} has more coefficients than its order allows")
+            terms.append((n, part))
+        return from_parts(canonical.collected(terms))
+
+
+def from_parts(parts: canonical.Parts) -> QuasiPolynomial:
+    function = object.__new__(QuasiPolynomial)
+    function._parts = parts
+    return function
+
+
+def from_polynomial(polynomial: fmpq_poly) -> QuasiPolynomial:
+    return from_parts(canonical.from_multiples({1: polynomial}))
+
+
+def _parts_of(value: object) -> canonical.Parts | None:
+    if isinstance(value, QuasiPolynomial):
+        return value._parts
+    if not hasattr(value, "denominator") or not hasattr(value, "__neg__"):
+        return None
+    return canonical.from_multiples({1: fmpq_poly([to_flint(rational(value, "the operand"))])})

@@ -1,0 +1,60 @@
+"""Automorphisms and canonical labels of vertex-coloured graphs, from igraph's BLISS."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib
+import importlib.machinery
+import importlib.util
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from insideout.algebra.exact import Matrix
+from insideout.backends.digits import unlimited_digits
+
+
+def _load_core() -> Any:
+    """Load igraph's C core alone: the package around it would import all of matplotlib."""
+    name = "igraph._igraph"
+    if name in sys.modules:
+        return sys.modules[name]
+    package = importlib.util.find_spec("igraph")
+    folders = package and package.submodule_search_locations
+    spec = importlib.machinery.PathFinder.find_spec(name, folders) if folders else None
+    if spec is None or spec.loader is None or sys.platform == "win32":
+        return importlib.import_module(name)
+    core = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(core)
+    sys.modules[name] = core
+    return core
+
+
+_core = _load_core()
+VERSION: str = _core.__igraph_version__
+
+
+class Graph:
+    """A fixed graph, to be asked about under many colourings of its vertices."""
+
+    def __init__(self, size: int, edges: Sequence[Sequence[int]]) -> None:
+        self._graph = _core.GraphBase(size, edges)
+        self._edges = np.array(edges, dtype=np.int64).reshape(-1, 2)
+
+    def generators(self, colours: Sequence[int]) -> Matrix:
+        return tuple(map(tuple, self._graph.automorphism_group(sh="fsm", color=colours)))
+
+    def order(self, colours: Sequence[int]) -> int:
+        with unlimited_digits():
+            return int(self._graph.count_automorphisms(sh="fsm", color=colours))
+
+    def label(self, colours: Sequence[int]) -> int:
+        """Digest the canonical form: equal for colourings that an automorphism exchanges."""
+        old = np.array(self._graph.canonical_permutation(sh="fsm", color=colours))
+        ends = np.argsort(old)[self._edges]
+        first, second = ends[:, 0], ends[:, 1]
+        edges = np.sort(np.minimum(first, second) * len(old) + np.maximum(first, second))
+        form = np.concatenate([edges, np.array(colours)[old]]).astype("<i8")
+        return int.from_bytes(hashlib.sha256(form.tobytes()).digest())

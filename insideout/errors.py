@@ -1,0 +1,44 @@
+"""The exceptions that insideout raises on purpose."""
+
+
+class InsideOutError(Exception):
+    """Base class of every error that insideout raises on purpose.
+
+    Examples
+    --------
+    >>> issubclass(InputError, InsideOutError), issubclass(LimitError, InsideOutError)
+    (True, True)
+    """
+
+
+class InputError(InsideOutError, ValueError):
+    """The input is malformed, or the question does not apply to it.
+
+    Examples
+    --------
+    >>> Polytope([[1]], [0.5])
+    Traceback (most recent call last):
+    insideout.errors.InputError: b[0] is the inexact float 0.5; ...
+    """
+
+
+class LimitError(InsideOutError):
+    """The input is valid, but the answer is beyond a limit of time, memory or size.
+
+    Examples
+    --------
+    >>> Polytope([[10**30], [-1]], [1, 0]).ehrhart_series()
+    Traceback (most recent call last):
+    insideout.errors.PeriodLimitError: ...
+    """
+
+
+class PeriodLimitError(LimitError):
+    """A whole function is too long to write down, though its single values are not."""
+
+
+class ConsistencyError(InsideOutError):
+    """A self-check failed, so the result is withheld."""
+
+    def __str__(self) -> str:
+        return f"a self-check failed: {super().__str__()}. This is a bug; please report it."
