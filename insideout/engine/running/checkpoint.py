@@ -1,0 +1,155 @@
+"""The checkpoint file: finished results in SQLite, as JSON, each under a digest of its task."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from insideout.backends.digits import unlimited_digits
+from insideout.errors import InputError, LimitError
+
+APPLICATION_ID = int.from_bytes(b"InOu")
+VERSION = 1
+MISSING: Any = object()
+
+_COMMIT_SECONDS = 2.0
+
+
+def digest(*parts: Any) -> str:
+    """Name plain data."""
+    with unlimited_digits():
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _frozen(value: Any) -> Any:
+    return tuple([_frozen(x) if type(x) is list else x for x in value])
+
+
+def _checksum(key: str, data: bytes) -> int:
+    return zlib.crc32(data, zlib.crc32(key.encode()))
+
+
+class Checkpoint:
+    """An open checkpoint, locked against every other process."""
+
+    def __init__(self, path: Path, problem: str) -> None:
+        self._path = path
+        self._committed = time.monotonic()
+        self._refuse_foreign_file()
+        with self._translated():
+            self._db = sqlite3.connect(path.absolute(), timeout=0, isolation_level=None)
+        try:
+            with self._translated():
+                self._open(problem)
+        except BaseException:
+            self._db.close()
+            raise
+
+    def _refuse_foreign_file(self) -> None:
+        # SQLite would take a one-byte file for an empty database. The file is not opened here,
+        # since closing it would drop the lock of another checkpoint in this process.
+        with suppress(OSError):
+            if self._path.is_file() and 0 < self._path.stat().st_size < 512:
+                raise self._damaged("it is too short")
+
+    def _damaged(self, cause: object) -> InputError:
+        return InputError(
+            f"{self._path} is damaged or is not a checkpoint ({cause}). "
+            "It was left as it is; use another path"
+        )
+
+    @contextmanager
+    def _translated(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+                raise InputError(f"the checkpoint {self._path} is in use by another run") from None
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                raise LimitError(
+                    f"cannot write to the checkpoint {self._path}: the disk is full or failing "
+                    f"({error}). What it held is kept; make room and run again"
+                ) from None
+            if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
+                raise InputError(f"cannot open the checkpoint {self._path}: {error}") from None
+            raise self._damaged(error) from None
+
+    def _one(self, query: str) -> Any:
+        return (self._db.execute(query).fetchone() or [None])[0]
+
+    def _open(self, problem: str) -> None:
+        for pragma in ("locking_mode = EXCLUSIVE", "synchronous = NORMAL", "secure_delete = OFF"):
+            self._db.execute(f"PRAGMA {pragma}")
+        self._db.execute("BEGIN EXCLUSIVE")
+        owner, version = self._one("PRAGMA application_id"), self._one("PRAGMA user_version")
+        if not owner and not version and not self._one("SELECT count(*) FROM sqlite_master"):
+            self._db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            self._db.execute(f"PRAGMA user_version = {VERSION}")
+            self._db.execute("CREATE TABLE problem (digest TEXT)")
+            self._db.execute("INSERT INTO problem VALUES (?)", (problem,))
+            self._db.execute(
+                "CREATE TABLE results (key TEXT PRIMARY KEY, scope TEXT, crc INTEGER, json BLOB)"
+            )
+        elif owner != APPLICATION_ID:
+            raise self._damaged("it is another program's database")
+        elif version != VERSION:
+            raise InputError(
+                f"the checkpoint {self._path} has format version {version}, and this release "
+                f"reads version {VERSION}; a newer insideout may read it"
+            )
+        elif (verdict := self._one("PRAGMA quick_check(1)")) != "ok":
+            raise self._damaged(" ".join(verdict.split()))
+        elif self._one("SELECT digest FROM problem") != problem:
+            raise InputError(
+                f"the checkpoint {self._path} belongs to another problem. "
+                "It was left as it is; use another path"
+            )
+        self._db.execute("COMMIT")
+
+    def load(self, key: str) -> Any:
+        """Return a stored result, with its lists as tuples, or MISSING."""
+        with self._translated():
+            row = self._db.execute("SELECT crc, json FROM results WHERE key = ?", (key,)).fetchone()
+        if row is None:
+            return MISSING
+        if not isinstance(row[1], bytes) or row[0] != _checksum(key, row[1]):
+            raise self._damaged("a stored result fails its checksum")
+        with unlimited_digits():
+            return _frozen([json.loads(row[1])])[0]
+
+    def store(self, key: str, scope: str, value: Any, *, is_scope: bool = False) -> None:
+        """Save a result; that of a whole scope replaces those saved inside it."""
+        with unlimited_digits():
+            data = json.dumps(value, separators=(",", ":"), check_circular=False).encode()
+        with self._translated():
+            if not self._db.in_transaction:
+                self._db.execute("BEGIN")
+            row = (key, scope, _checksum(key, data), data)
+            self._db.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?)", row)
+            if is_scope:
+                self._db.execute("DELETE FROM results WHERE scope = ?", (key,))
+        self.commit_if_due()
+
+    def commit_if_due(self) -> None:
+        if time.monotonic() - self._committed > _COMMIT_SECONDS:
+            with self._translated():
+                self._db.commit()
+            self._committed = time.monotonic()
+
+    def close(self, *, finished: bool) -> None:
+        try:
+            with self._translated():
+                self._db.commit()
+            with suppress(sqlite3.Error):  # shrinking the file is a courtesy
+                if finished and self._one("PRAGMA freelist_count"):
+                    self._db.execute("VACUUM")
+        finally:
+            self._db.close()

@@ -1,0 +1,47 @@
+"""A task is a module-level function with plain arguments, so it runs anywhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from insideout.errors import LimitError
+
+T = TypeVar("T")
+
+_BATCHES_WANTED = 48
+
+
+@dataclass(frozen=True)
+class Task:
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def __call__(self) -> Any:
+        try:
+            return self.function(*self.arguments)
+        except MemoryError:
+            raise LimitError("the machine ran out of memory; try another method") from None
+
+
+@lru_cache(maxsize=2)
+def _built(factory: Callable[[Any], Any], context: Any) -> Any:
+    return factory(context)
+
+
+def workspace(factory: Callable[[Any], T], context: Any) -> T:
+    """Build a job's tables once in each process, however many of its tasks come by."""
+    built: T = _built(factory, context)
+    return built
+
+
+def clear_workspaces() -> None:
+    _built.cache_clear()
+
+
+def in_batches(entries: Sequence[T], largest: int) -> list[Sequence[T]]:
+    """Cut work up the same way on every machine, so that checkpoints carry over."""
+    size = max(1, min(largest, max(len(entries) // _BATCHES_WANTED, min(largest // 16, 16))))
+    return [tuple(entries[i : i + size]) for i in range(0, len(entries), size)]

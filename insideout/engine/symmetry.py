@@ -1,0 +1,158 @@
+"""Finding the linear symmetries of a set of rows that also preserve the lattice.
+
+With Q the sum of the v·vᵀ, a permutation of the rows comes from a linear map exactly when it
+preserves all the products uᵀQ⁻¹v. Those permutations are the automorphisms of a coloured graph.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from insideout.algebra.exact import Matrix, Vector, negated
+from insideout.algebra.lattices import (
+    Array,
+    Rows,
+    essential,
+    exact_array,
+    exact_product,
+    flint_matrix,
+    generates,
+    identity,
+    pivot_columns,
+    rows_of,
+    transpose,
+)
+from insideout.backends.bliss import VERSION, Graph
+
+_MAX_ROWS = 3000
+_MAX_FILTERED_ORDER = 20_000
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """A group that permutes m hyperplanes with signs: points 2i and 2i + 1 are ±row i.
+
+    Unless `colours` is empty, the group is that of the coloured graph `edges`, whose first
+    vertices are those points. `order` is then the graph's, a multiple of the order on the points.
+    Canonical labels are comparable only within one version of the `labeller`.
+    """
+
+    size: int
+    generators: Matrix = ()
+    order: int = 1
+    edges: Matrix = ()
+    colours: Vector = ()
+    labeller: str = VERSION
+
+
+def find_symmetry(
+    signed: Matrix, cone: Matrix = (), *, kinds: Sequence[int] = (), lattice: bool = True
+) -> Symmetry:
+    """Find the maps that permute the rows `signed` up to sign, and those of `cone` but its last.
+
+    Signed rows of different `kinds` are never exchanged. With `lattice`, the rows must span
+    their space, and only maps that preserve its integer vectors are kept.
+    """
+    m = len(signed)
+    if not m or 2 * m + len(cone) > _MAX_ROWS:
+        return Symmetry(m)
+    rows = [*[side for row in signed for side in (row, negated(row))], *cone]
+    colours = [3 + kind for kind in kinds or [0] * m for _ in "+-"]
+    colours += [int(i == len(cone) - 1) for i in range(len(cone))]
+    generators, graph = _automorphisms(rows if lattice else essential(rows), colours, m)
+    width = len(rows[0])
+    if not lattice or not generators or generates(rows, width):
+        return graph
+    if _preserve_lattice(rows, np.array(generators)).all():
+        return graph
+    if graph.order > _MAX_FILTERED_ORDER:
+        # Settle for the maps that also permute ± a basis of the lattice.
+        frame = [side for row in identity(width) for side in (row, negated(row))]
+        return _automorphisms([*rows, *frame], [*colours, *[2] * len(frame)], m)[1]
+    elements = list_group(generators, len(rows))[0]
+    kept = elements[_preserve_lattice(rows, elements)][:, : 2 * m]
+    subgroup, needed = list_group(kept.tolist(), 2 * m)
+    return Symmetry(m, needed, len(subgroup))
+
+
+def _ranks(values: Array) -> Array:
+    return np.unique(values, return_inverse=True)[1].reshape(values.shape)
+
+
+def _automorphisms(rows: Rows, kinds: list[int], m: int) -> tuple[Matrix, Symmetry]:
+    """Return generators on all the rows, and the group as it acts on the signed ones."""
+    n, matrix, array = len(rows), flint_matrix(rows), exact_array(rows)
+    inverse = exact_array(rows_of((matrix.transpose() * matrix).inv().numer_denom()[0]))
+    products = _ranks(exact_product(exact_product(array, inverse), array.T))
+    profiles = np.column_stack([kinds, products.diagonal(), np.sort(products, axis=1)])
+    seen: dict[bytes, int] = {}
+    classes = [seen.setdefault(profile.tobytes(), len(seen)) for profile in profiles]
+    first, second = np.triu_indices(n, 1)
+    shades = _ranks(products[first, second])
+    counts = np.bincount(shades)
+    by_rarity = np.argsort(counts, kind="stable")
+    # The rarest colours usually decide the group, and a sparse graph is quicker to label.
+    budget = 3 * n
+    while True:
+        used = by_rarity[: 1 + int(np.searchsorted(counts[by_rarity].cumsum(), budget))]
+        used = used[: len(counts) - 1]
+        codes = np.zeros(len(counts), dtype=np.int64)
+        codes[used] = np.arange(1, len(used) + 1)
+        edges, colours = _layered(first, second, codes[shades], classes, m)
+        graph = Graph(len(colours), edges)
+        generators = tuple(g[:n] for g in graph.generators(colours))
+        if all(np.array_equal(products[np.ix_(g, g)], products) for g in generators):
+            on_signed = tuple(g[: 2 * m] for g in generators)
+            return generators, Symmetry(m, on_signed, graph.order(colours), edges, colours)
+        budget = 2 * max(budget, int(counts[used].sum()))
+
+
+def _layered(
+    first: Array, second: Array, codes: Array, classes: list[int], m: int
+) -> tuple[Matrix, Vector]:
+    """Encode edge colours in a plain graph, with one copy of the vertices for each binary digit."""
+    n, depth = len(classes), max(1, int(codes.max()).bit_length())
+    edges: list[Vector] = []
+    colours: list[int] = []
+    for layer in range(depth):
+        chosen, base = (codes >> layer) & 1 == 1, layer * n
+        edges += zip((first[chosen] + base).tolist(), (second[chosen] + base).tolist(), strict=True)
+        edges += [(base - n + i, base + i) for i in range(n)] if layer else []
+        colours += [base + kind for kind in classes]
+    for i in range(m):
+        edges += [(2 * i, len(colours)), (2 * i + 1, len(colours))]
+        colours.append(depth * n)
+    return tuple(edges), tuple(colours)
+
+
+def _preserve_lattice(rows: Rows, permutations: Array) -> Array:
+    """Tell which of the linear maps have integer matrices; their determinants are ±1 anyway."""
+    basis = pivot_columns(transpose(rows))
+    scaled, denominator = flint_matrix([rows[i] for i in basis]).inv().numer_denom()
+    matrices = exact_product(
+        exact_array(rows_of(scaled)), exact_array(rows)[permutations[:, basis]]
+    )
+    return np.asarray((matrices % exact_array([int(denominator)]) == 0).all(axis=(1, 2)))
+
+
+def list_group(generators: Rows, degree: int) -> tuple[Array, Matrix]:
+    """List a small permutation group coset by coset; also give the generators that it took."""
+    elements = np.arange(degree, dtype=np.int16)[None, :]
+    as_bytes = np.dtype((np.void, 2 * degree))
+    known = {elements.tobytes()}
+    needed: list[Array] = []
+    for generator in np.array(generators, dtype=np.int16):
+        if generator.tobytes() in known:
+            continue
+        needed.append(generator)
+        cosets = [elements]
+        for coset in cosets:
+            for step in needed:
+                if step[coset[0]].tobytes() not in known:
+                    cosets.append(step[coset])
+                    known.update(cosets[-1].view(as_bytes).ravel().tolist())
+        elements = np.concatenate(cosets)
+    return elements, tuple(tuple(generator.tolist()) for generator in needed)

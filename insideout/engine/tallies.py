@@ -1,0 +1,138 @@
+"""Weighted sums over polytopes. The methods list the pieces; a tally says what is measured.
+
+Every piece is a closed polytope, counted at the multiples of its `step`. Totals are plain data.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from math import prod
+from typing import Any
+
+from insideout.algebra.cyclotomic import Poles, common_poles
+from insideout.algebra.exact import Matrix
+from insideout.algebra.generating import (
+    GeneratingFunction,
+    Plain,
+    product_poles,
+    stretched_poles,
+    total,
+)
+from insideout.algebra.lattices import Rows
+from insideout.backends import normaliz
+from insideout.engine.barvinok import VertexCones
+from insideout.engine.ehrhart import closed_terms, vertex_poles
+from insideout.engine.problem import direct_factors, tightest
+
+# ("series",), ("poles",) or ("value", k).
+Goal = tuple[Any, ...]
+Factors = tuple[Matrix, ...]
+
+SERIES: Goal = ("series",)
+POLES: Goal = ("poles",)
+
+_POINT = GeneratingFunction.from_plain(((1,), ((1, 1),)))
+_REMEMBERED = 20_000
+
+
+def _factors(rows: Rows) -> Factors:
+    facets = tightest(rows)
+    return tuple(sorted(factor for _, factor in direct_factors(facets))) if facets else ()
+
+
+class Tally(ABC):
+    """Measures batches of pieces, and remembers the direct factors that it has met."""
+
+    def __init__(self, unimodular: bool) -> None:
+        self._unimodular = unimodular
+
+    def of(self, pieces: Iterable[tuple[int, Rows, int]]) -> Any:
+        """Sum over pieces, each given as (weight, inequalities, step)."""
+        weights: Counter[tuple[Factors, int]] = Counter()
+        for weight, rows, step in pieces:
+            weights[_factors(rows), step] += weight
+        return self._sum([(w, factors, step) for (factors, step), w in weights.items() if w])
+
+    @abstractmethod
+    def _sum(self, pieces: list[tuple[int, Factors, int]]) -> Any: ...
+
+    @abstractmethod
+    def combine(self, totals: Iterable[Any]) -> Any:
+        """Merge the totals of batches."""
+
+
+class _Series(Tally):
+    def __init__(self, unimodular: bool) -> None:
+        super().__init__(unimodular)
+        self._terms = lru_cache(_REMEMBERED)(
+            lambda facets: closed_terms(facets, unimodular=unimodular)
+        )
+        self._product = lru_cache(_REMEMBERED)(self._multiply)
+
+    def _multiply(self, factors: Factors) -> GeneratingFunction:
+        last = total(self._terms(factors[-1])).reduced()
+        return self._product(factors[:-1]).pointwise(last) if factors[:-1] else last
+
+    def _sum(self, pieces: list[tuple[int, Factors, int]]) -> Plain:
+        numerators: dict[Poles, Any] = {}
+        for weight, factors, step in pieces:
+            if len(factors) == 1:
+                terms = self._terms(factors[0])
+            else:
+                for length in range(100, len(factors), 100):  # keeps the recursion shallow
+                    self._product(factors[:length])
+                terms = [self._product(factors) if factors else _POINT]
+            for term in terms:
+                stretched = term.stretched(step)
+                known = numerators.get(stretched.poles, 0)
+                numerators[stretched.poles] = stretched.numerator * weight + known
+        return total(GeneratingFunction(n, poles) for poles, n in numerators.items()).plain()
+
+    def combine(self, totals: Iterable[Plain]) -> Plain:
+        return total(map(GeneratingFunction.from_plain, totals)).plain()
+
+
+class _Poles(Tally):
+    """A proven denominator, from the vertices alone."""
+
+    def _sum(self, pieces: list[tuple[int, Factors, int]]) -> Poles:
+        return common_poles(
+            stretched_poles(reduce(product_poles, map(self._bound, factors), _POINT.poles), step)
+            for _, factors, step in pieces
+        )
+
+    @staticmethod
+    def _bound(facets: Matrix) -> Poles:
+        vertices, _ = normaliz.generators(facets)
+        return vertex_poles([vertex[-1] for vertex in vertices], len(facets[0]) - 1)
+
+    def combine(self, totals: Iterable[Poles]) -> Poles:
+        return common_poles(totals)
+
+
+class _Value(Tally):
+    """The value at one integer k, for functions too long to write down."""
+
+    def __init__(self, unimodular: bool, k: int) -> None:
+        super().__init__(unimodular)
+        self._k = k
+        self._cones = lru_cache(_REMEMBERED)(VertexCones)
+
+    def _sum(self, pieces: list[tuple[int, Factors, int]]) -> int:
+        return sum(
+            weight * prod(self._cones(facets).value(self._k // step) for facets in factors)
+            for weight, factors, step in pieces
+            if self._k % step == 0
+        )
+
+    def combine(self, totals: Iterable[int]) -> int:
+        return sum(totals)
+
+
+def tally_for(goal: Goal, *, unimodular: bool = False) -> Tally:
+    kinds: dict[str, Any] = {"series": _Series, "poles": _Poles, "value": _Value}
+    tally: Tally = kinds[goal[0]](unimodular, *goal[1:])
+    return tally
