@@ -1,0 +1,52 @@
+"""Exact Ehrhart theory of inside-out polytopes and cell complexes."""
+
+import logging as _logging
+
+from insideout import catalog
+from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.algebra.series import EhrhartSeries
+from insideout.complexes.complex import CellComplex
+from insideout.complexes.functions import (
+    count_over_group,
+    integral_chromatic,
+    integral_flow,
+    integral_tension,
+    modular_chromatic,
+    modular_flow,
+    modular_tension,
+    period_bound,
+)
+from insideout.complexes.listings import (
+    compatible_pairs,
+    modular_pairs,
+    nowhere_zero_flows,
+    nowhere_zero_tensions,
+    pair_of_point,
+    proper_colorings,
+)
+from insideout.complexes.orientations import (
+    acyclic_orientations,
+    is_acyclic,
+    is_totally_cyclic,
+    n_acyclic_orientations,
+    n_totally_cyclic_orientations,
+    totally_cyclic_orientations,
+)
+from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
+from insideout.complexes.tutte import arithmetic_tutte_polynomial, tutte_polynomial
+from insideout.complexes.unimodularity import (
+    is_iteratively_shrinkable,
+    is_quasi_unimodular,
+    is_strongly_quasi_unimodular,
+    is_totally_unimodular,
+)
+from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
+from insideout.errors import InputError, InsideOutError, LimitError
+from insideout.geometry.arrangement import Arrangement
+from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.geometry.polytope import Polytope
+from insideout.geometry.union import PolytopeUnion
+
+__version__ = "1.0.0"
+
+_logging.getLogger(__name__).addHandler(_logging.NullHandler())

@@ -1,0 +1,116 @@
+"""Named examples, generated on demand.
+
+A name is a family, then perhaps a colon and parameters: ``petersen``, ``complete-graph:6``,
+``magic-squares:3,sum``.
+"""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from insideout.algebra.exact import integer, shown
+from insideout.catalog import arrangements, complexes, polytopes
+from insideout.errors import InputError, LimitError
+
+__all__ = ["get", "names"]
+
+_MAX_PARAMETER = 2000
+_MAY_BE_ZERO = ("seed",)
+
+
+def _family(builder: Callable[..., Any]) -> tuple[str, tuple[Callable[..., Any], str]]:
+    return builder.__name__.replace("_", "-"), (builder, builder.__doc__ or "")
+
+
+_FAMILIES: dict[str, tuple[Callable[..., Any], str]] = dict(
+    [
+        *map(_family, (complexes.pyramid, complexes.rank_one, complexes.unshrinkable)),
+        *map(_family, (complexes.projective_plane, complexes.projective_plane_6)),
+        *map(_family, (complexes.klein_bottle, complexes.torus, complexes.sphere)),
+        ("tetrahedron", (partial(complexes.sphere, 2), "the boundary of the tetrahedron")),
+        ("octahedron", (partial(complexes.cross_polytope, 3), "the boundary of the octahedron")),
+        *map(
+            _family, (complexes.cross_polytope, complexes.simplex_skeleton, complexes.cube_skeleton)
+        ),
+        ("petersen", (partial(complexes.generalized_petersen, 5, 2), "the Petersen graph")),
+        (
+            "dodecahedron",
+            (partial(complexes.generalized_petersen, 10, 2), "the dodecahedron's graph"),
+        ),
+        *map(
+            _family, (complexes.heawood, complexes.generalized_petersen, complexes.complete_graph)
+        ),
+        *map(_family, (complexes.complete_bipartite_graph, complexes.cycle, complexes.wheel)),
+        *map(_family, (complexes.grid, complexes.random_cubic)),
+        *map(_family, (arrangements.root_system, arrangements.braid, arrangements.shi)),
+        *map(_family, (arrangements.catalan, arrangements.linial, arrangements.resonance)),
+        *map(_family, (polytopes.magic_squares, polytopes.semimagic_squares)),
+        *map(
+            _family, (polytopes.magilatin_squares, polytopes.magic_sudoku, polytopes.golomb_rulers)
+        ),
+        *[
+            (
+                name,
+                (
+                    partial(polytopes.riders, moves),
+                    f"n labelled nonattacking {name} on a board of side k - 1",
+                ),
+            )
+            for name, moves in polytopes.RIDERS.items()
+        ],
+    ]
+)
+
+
+def _usage(family: str) -> str:
+    parameters = inspect.signature(_FAMILIES[family][0]).parameters.values()
+    words = [
+        f",{p.name.upper()}" if p.default is p.empty else f"[,{p.name.upper()}]" for p in parameters
+    ]
+    return family + "".join(words).replace(",", ":", 1)
+
+
+def names() -> dict[str, str]:
+    """Return each family's name, with its parameters in capitals, and what it is.
+
+    Examples
+    --------
+    >>> catalog.names()["complete-graph:N"]
+    'the complete graph on n vertices'
+    """
+    return {_usage(family): description for family, (_, description) in _FAMILIES.items()}
+
+
+def get(name: str) -> Any:
+    """Build the CellComplex, Arrangement or InsideOutPolytope with this name.
+
+    Examples
+    --------
+    >>> catalog.get("complete-graph:6")
+    <CellComplex with 6 ridges and 15 facets>
+    >>> catalog.get("magic-squares:3").count(10)
+    8
+    """
+    family, _, rest = str(name).strip().lower().replace("_", "-").partition(":")
+    if family not in _FAMILIES:
+        close = difflib.get_close_matches(family, _FAMILIES, n=1)
+        hint = f"did you mean {_usage(close[0])}?" if close else "`insideout catalog` lists them"
+        raise InputError(f"{shown(name)} is not a catalogue name; {hint}")
+    builder = _FAMILIES[family][0]
+    words = [word.strip() for word in rest.replace(":", ",").split(",")] if rest else []
+    signature = inspect.signature(builder)
+    try:
+        arguments: dict[str, Any] = signature.bind(*words).arguments
+    except TypeError:
+        raise InputError(f"{shown(name)} should have the form {_usage(family)}") from None
+    for key, word in arguments.items():
+        if signature.parameters[key].annotation == "int":
+            place = f"{key.upper()} in {_usage(family)}"
+            arguments[key] = integer(word, place, minimum=int(key not in _MAY_BE_ZERO))
+            if arguments[key] > _MAX_PARAMETER and key not in _MAY_BE_ZERO:
+                raise LimitError(f"{place} is past the limit of {_MAX_PARAMETER}")
+    return builder(**arguments)

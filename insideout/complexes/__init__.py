@@ -1,0 +1,1 @@
+"""Cell complexes, their polytopes, and their colorings, tensions and flows."""

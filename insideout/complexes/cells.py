@@ -1,0 +1,177 @@
+"""Boundary matrices of simplicial complexes, polygonal complexes and graphs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+from math import comb
+from typing import Any
+
+from insideout.algebra.exact import Matrix, Vector, items, shown
+from insideout.errors import InputError, LimitError
+
+MAX_ENTRIES = 50_000_000
+MAX_CELLS = 1_000_000
+
+# The boundary maps below the top one, from ∂_1 up, each with its number of columns.
+LowerMaps = tuple[tuple[Matrix, int], ...]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A top boundary matrix with its labels; where known, the dimension and the lower maps."""
+
+    boundary: Matrix
+    ridges: tuple[Hashable, ...]
+    facets: tuple[Hashable, ...]
+    dim: int | None = None
+    lower: Callable[[], LowerMaps] | None = None
+
+
+def require_size(n_rows: int, n_columns: int) -> None:
+    if n_rows * n_columns > MAX_ENTRIES or max(n_rows, n_columns) > MAX_CELLS:
+        raise LimitError(
+            f"a {shown(n_rows)} x {shown(n_columns)} matrix is past the limits of {MAX_CELLS} "
+            f"rows or columns and {MAX_ENTRIES} entries"
+        )
+
+
+def dense(n_rows: int, columns: Sequence[Iterable[tuple[int, int]]]) -> Matrix:
+    """Build a matrix from the (row, entry) pairs of each column; repeated rows add up."""
+    require_size(n_rows, len(columns))
+    rows = [[0] * len(columns) for _ in range(n_rows)]
+    for j, column in enumerate(columns):
+        for i, entry in column:
+            rows[i][j] += entry
+    return tuple(map(tuple, rows))
+
+
+def label(value: Any, place: str) -> Hashable:
+    """Make a label hashable and plain: lists become tuples, and NumPy scalars Python's."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return tuple(label(part, place) for part in value)
+    if not isinstance(value, Hashable):
+        raise InputError(f"{place} has {shown(value)}, which cannot be a label")
+    return value
+
+
+def _numbered(cells: Any, name: str, *, ordered: bool) -> tuple[list[Vector], list[Hashable]]:
+    """Number the vertices of some cells: in sorted order if they have one, else as they come."""
+    listed = [
+        [label(v, f"{name}[{i}]") for v in items(cell, f"{name}[{i}]", ordered=ordered)]
+        for i, cell in enumerate(items(cells, name, ordered=False))
+    ]
+    vertices = _in_order(v for cell in listed for v in cell)
+    number = {v: i for i, v in enumerate(vertices)}
+    return [tuple(number[v] for v in cell) for cell in listed], vertices
+
+
+def _in_order(vertices: Iterable[Any]) -> list[Hashable]:
+    distinct = list(dict.fromkeys(vertices))
+    try:
+        return sorted(distinct)
+    except TypeError:
+        return distinct
+
+
+def _faces(simplices: Sequence[Vector], size: int) -> list[Vector]:
+    if sum(comb(len(simplex), size) for simplex in simplices) * max(size, 1) > MAX_ENTRIES:
+        raise LimitError(f"the complex has too many faces with {size} vertices")
+    return sorted({face for simplex in simplices for face in combinations(simplex, size)})
+
+
+def _simplicial_map(simplices: Sequence[Vector], faces: Sequence[Vector]) -> Matrix:
+    require_size(len(faces), len(simplices))
+    row = {face: i for i, face in enumerate(faces)}
+    columns = [[(row[s[:i] + s[i + 1 :]], (-1) ** i) for i in range(len(s))] for s in simplices]
+    return dense(len(faces), columns)
+
+
+def _simplicial_maps(simplices: Sequence[Vector], dim: int) -> LowerMaps:
+    faces = [_faces(simplices, size) for size in range(1, dim + 1)]
+    return tuple((_simplicial_map(faces[i], faces[i - 1]), len(faces[i])) for i in range(1, dim))
+
+
+def _named(cells: Iterable[Vector], vertices: Sequence[Hashable]) -> tuple[Hashable, ...]:
+    return tuple(tuple(vertices[v] for v in cell) for cell in cells)
+
+
+def _told_apart(labels: Iterable[Any]) -> tuple[Hashable, ...]:
+    """Extend a repeated tuple by the number of its earlier copies."""
+    seen: Counter[Hashable] = Counter()
+    distinct = []
+    for name in labels:
+        distinct.append((*name, seen[name]) if seen[name] else name)
+        seen[name] += 1
+    return tuple(distinct)
+
+
+def simplicial(facets: Any) -> Cells:
+    numbered, vertices = _numbered(facets, "facets", ordered=False)
+    for i, simplex in enumerate(numbered):
+        if len(set(simplex)) < len(simplex):
+            raise InputError(
+                f"facets[{i}] = {shown(_named([simplex], vertices)[0])} repeats a vertex"
+            )
+    simplices = list(dict.fromkeys(tuple(sorted(simplex)) for simplex in numbered if simplex))
+    if not simplices:
+        return Cells((), (), (), 0, tuple)
+    dim = max(map(len, simplices)) - 1
+    top, ridges = [s for s in simplices if len(s) > dim], _faces(simplices, dim)
+    lower = partial(_simplicial_maps, simplices, dim)
+    return Cells(
+        _simplicial_map(top, ridges), _named(ridges, vertices), _named(top, vertices), dim, lower
+    )
+
+
+def polygonal(cycles: Any) -> Cells:
+    numbered, vertices = _numbered(cycles, "cycles", ordered=True)
+    sides = [list(zip(cycle, cycle[1:] + cycle[:1], strict=True)) for cycle in numbered]
+    for i, polygon in enumerate(sides):
+        if len(polygon) < 3:
+            raise InputError(f"cycles[{i}] has {len(polygon)} vertices, and a polygon needs 3")
+        if repeated := [vertices[u] for u, v in polygon if u == v]:
+            raise InputError(
+                f"cycles[{i}] goes from {shown(repeated[0])} to itself; a cycle closes by itself"
+            )
+    edges = sorted({(min(side), max(side)) for polygon in sides for side in polygon})
+    row = {edge: i for i, edge in enumerate(edges)}
+    columns = [[(row[u, v], 1) if u < v else (row[v, u], -1) for u, v in p] for p in sides]
+    # Where a cycle is repeated, all are labelled (position, cycle).
+    names = _named(numbered, vertices)
+    facets = names if len(set(names)) == len(names) else tuple(enumerate(names))
+    lower = partial(_simplicial_maps, edges, 2)
+    return Cells(dense(len(edges), columns), _named(edges, vertices), facets, 2, lower)
+
+
+def is_graph(value: Any) -> bool:
+    """Recognise a NetworkX graph without importing NetworkX."""
+    return all(hasattr(value, name) for name in ("nodes", "edges", "is_multigraph"))
+
+
+def graphical(graph: Any, vertices: Any) -> Cells:
+    nodes = (
+        None
+        if vertices is None
+        else [label(v, "vertices") for v in items(vertices, "vertices", ordered=False)]
+    )
+    if is_graph(graph):
+        edges = [(label(u, "the graph"), label(v, "the graph")) for u, v in graph.edges()]
+        nodes = [*[label(v, "the graph") for v in graph.nodes], *(nodes or [])]
+    else:
+        # NetworkX's own edge views add a key or a dict of data.
+        is_view = type(graph).__module__.startswith("networkx")
+        edges = []
+        for i, entry in enumerate(items(list(graph) if is_view else graph, "edges", ordered=False)):
+            ends = items(entry, f"edges[{i}]", ordered=False)
+            if len(ends) != 2 and not (len(ends) > 2 and (is_view or isinstance(ends[2], Mapping))):
+                raise InputError(f"edges[{i}] must have 2 ends, but has {len(ends)}")
+            edges.append((label(ends[0], f"edges[{i}]"), label(ends[1], f"edges[{i}]")))
+    ridges = tuple(dict.fromkeys([*(nodes or []), *_in_order(v for edge in edges for v in edge)]))
+    row = {v: i for i, v in enumerate(ridges)}
+    boundary = dense(len(ridges), [[(row[u], -1), (row[v], 1)] for u, v in edges])
+    return Cells(boundary, ridges, _told_apart(edges), 1, tuple)

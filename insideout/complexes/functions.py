@@ -1,0 +1,183 @@
+"""The six counting functions of a complex, and their analogues over finite abelian groups.
+
+Each takes a CellComplex, a boundary matrix or a NetworkX graph, and the usual options.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, Unpack
+
+from flint import fmpq_poly
+
+from insideout.algebra.exact import integer, integer_vector, to_flint
+from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
+from insideout.complexes.complex import CellComplex, as_complex
+from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
+from insideout.complexes.table import from_toric_count, table_of
+from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
+from insideout.engine.options import Options, settings_of
+from insideout.errors import InputError
+from insideout.geometry.inside_out import InsideOutPolytope
+
+KINDS = ("chromatic", "tension", "flow")
+
+POLYTOPES: dict[str, Callable[[Any], InsideOutPolytope]] = {
+    "chromatic": coloring_polytope,
+    "tension": tension_polytope,
+    "flow": flow_polytope,
+}
+
+
+def degree_of(X: CellComplex, kind: str) -> int:
+    """Give the dimension of the space in which the counted vectors lie."""
+    return {"chromatic": len(X.ridges), "tension": X.rank, "flow": len(X.facets) - X.rank}[kind]
+
+
+def is_graphic(X: CellComplex) -> bool:
+    return all(sorted(filter(None, column)) in ([], [-1, 1]) for column in X._columns)
+
+
+def integral_chromatic(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
+    """Count the integer vectors c in (-k, k)^ridges for which c∂ has no zero entry.
+
+    Examples
+    --------
+    >>> integral_chromatic(catalog.get("pyramid"))(4)
+    3309198
+    """
+    X = as_complex(X)
+    if settings_of(options).method == "auto" and is_graphic(X):
+        # Only differences of colors matter, and there are 2k - 1 colors.
+        coefficients = table_of(X, options).modular("chromatic").coefficients()
+        return from_polynomial(fmpq_poly(list(map(to_flint, coefficients)))(fmpq_poly([-1, 2])))
+    return coloring_polytope(X).ehrhart_quasipolynomial(**options)
+
+
+def integral_tension(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
+    """Count the nowhere-zero integer vectors in (-k, k)^facets that are orthogonal to ker ∂.
+
+    Examples
+    --------
+    >>> print(integral_tension(catalog.get("complete-graph:4")))
+    4(k - 1)(k - 2)(k - 3)
+    """
+    return tension_polytope(X).ehrhart_quasipolynomial(**options)
+
+
+def integral_flow(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
+    """Count the nowhere-zero integer vectors w in (-k, k)^facets with ∂w = 0.
+
+    Examples
+    --------
+    >>> integral_flow(catalog.get("petersen"))(5)
+    2400
+    """
+    return flow_polytope(X).ehrhart_quasipolynomial(**options)
+
+
+def _modular(X: Any, kind: str, options: Mapping[str, Any]) -> QuasiPolynomial:
+    X, method = as_complex(X), settings_of(options).method
+    if method in ("auto", "subsets"):
+        return table_of(X, options).modular(kind)
+    if method != "regions":
+        raise InputError(
+            f"method {method!r} does not apply to a modular function; use subsets or regions"
+        )
+    if kind == "flow":
+        return modular_flow_polytope(X).ehrhart_quasipolynomial(**options)
+    return from_toric_count(X, kind, modular_tension_polytope(X).ehrhart_quasipolynomial(**options))
+
+
+def modular_chromatic(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
+    """Count the vectors c in Z_k^ridges for which c∂ has no zero entry.
+
+    Examples
+    --------
+    >>> print(modular_chromatic([[2]]))
+    k - 1  if k is odd
+    k - 2  if k is even
+    """
+    return _modular(X, "chromatic", options)
+
+
+def modular_tension(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
+    """Count the nowhere-zero vectors in the row space of ∂ over Z_k.
+
+    Examples
+    --------
+    >>> print(modular_tension([[3]]))
+    k - 1    if gcd(k, 3) = 1
+    k/3 - 1  if gcd(k, 3) = 3
+    """
+    return _modular(X, "tension", options)
+
+
+def modular_flow(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
+    """Count the nowhere-zero vectors w in Z_k^facets with ∂w = 0.
+
+    Examples
+    --------
+    >>> print(modular_flow(catalog.get("petersen")))
+    (k - 1)(k - 2)(k - 3)(k - 4)(k^2 - 5k + 10)
+    """
+    return _modular(X, "flow", options)
+
+
+FUNCTIONS: dict[str, Callable[..., QuasiPolynomial]] = {
+    function.__name__: function
+    for function in (
+        integral_chromatic,
+        integral_tension,
+        integral_flow,
+        modular_chromatic,
+        modular_tension,
+        modular_flow,
+    )
+}
+
+
+def checked_kind(kind: Any) -> str:
+    name = {"coloring": "chromatic"}.get(kind, kind) if isinstance(kind, str) else None
+    if name not in KINDS:
+        raise InputError(f"kind must be 'coloring', 'tension' or 'flow', not {kind!r}")
+    return str(name)
+
+
+def count_over_group(X: Any, kind: str, group: Any, **options: Unpack[Options]) -> int:
+    """Count proper colorings, nowhere-zero tensions or nowhere-zero flows in a finite abelian group.
+
+    Tensions are the vectors c∂. Without torsion (that is, for SQU complexes) only the order of
+    the group matters.
+
+    Parameters
+    ----------
+    X : CellComplex, matrix or NetworkX graph
+    kind : {"coloring", "tension", "flow"}
+    group : list of int
+        The orders of cyclic summands: (2, 2) is Z_2 ⊕ Z_2.
+
+    Examples
+    --------
+    >>> count_over_group([[2]], "flow", [4]), count_over_group([[2]], "flow", [2, 2])
+    (1, 3)
+    """
+    kind = checked_kind(kind)
+    orders = tuple(
+        integer(n, f"group[{i}]", minimum=1) for i, n in enumerate(integer_vector(group, "group"))
+    )
+    return table_of(X, options).over_group(kind, orders)
+
+
+def period_bound(X: Any, **options: Unpack[Options]) -> int:
+    """Return the lcm of the invariant factors of all sets of columns of ∂.
+
+    The period of each modular function divides it. Without loops, it is the period of
+    `modular_chromatic` (Higashitani, Tran and Yoshinaga, arXiv:2105.02367).
+
+    Examples
+    --------
+    >>> period_bound([[2, 3]])
+    6
+    """
+    return table_of(X, options).period_bound()

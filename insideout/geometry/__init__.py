@@ -1,0 +1,1 @@
+"""Polytopes, arrangements, inside-out polytopes and unions, as users state them."""

@@ -1,0 +1,134 @@
+"""The bridge from a user's object to the engine: a polytope, some hyperplanes and a question."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from insideout.algebra.exact import Matrix, integer
+from insideout.algebra.generating import ZERO, GeneratingFunction
+from insideout.algebra.lattices import pairings
+from insideout.algebra.series import EhrhartSeries, series_of
+from insideout.engine import solve
+from insideout.engine.estimates import duration
+from insideout.engine.planner import check_method, choose
+from insideout.engine.problem import Chart, Problem, problem_of
+from insideout.engine.running.run import Run
+from insideout.errors import InputError
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the planner would do, and why.
+
+    Attributes
+    ----------
+    method : str
+        The method for the costliest component.
+    seconds : float
+        A rough estimate for one core.
+    reason : str
+        A line for each component, with the estimates that were compared.
+
+    Examples
+    --------
+    >>> flow_polytope(catalog.get("petersen")).plan().method in ("regions", "sweep")
+    True
+    """
+
+    method: str
+    seconds: float
+    reason: str
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+def dilation(k: Any) -> int:
+    value = integer(k, "k")
+    if value < 0:
+        raise InputError(
+            f"count needs k >= 0, not {value}; for negative k, call ehrhart_quasipolynomial()(k)"
+        )
+    return value
+
+
+@dataclass(frozen=True)
+class Question:
+    """Count a polytope off some hyperplanes: its interior, or with `boundary` its closure.
+
+    `subject` identifies the user's object to a checkpoint.
+    """
+
+    subject: Any
+    chart: Chart | None
+    hyperplanes: Matrix = ()
+    boundary: bool = False
+    unimodular: bool = False
+
+    def problem(self) -> Problem | None:
+        """Return the normal form, or None if there is nothing to count."""
+        chart = self.chart
+        if chart is None:
+            return None
+        rows = pairings(self.hyperplanes, chart.basis)
+        problem = problem_of(chart.facets, rows, chart.dim, boundary=self.boundary)
+        return problem and replace(problem, unimodular=self.unimodular)
+
+    def _prepared(self, run: Run) -> Problem | None:
+        check_method(
+            run.settings.method, boundary=self.boundary, has_hyperplanes=bool(self.hyperplanes)
+        )
+        return run.call(self.problem)
+
+    def function(self, run: Run) -> GeneratingFunction:
+        problem = self._prepared(run)
+        if problem is None or self.chart is None:
+            return ZERO
+        return solve.counting_function(run, problem).stretched(self.chart.step)
+
+    def value(self, run: Run, k: int) -> int:
+        """Evaluate the quasipolynomial at any integer."""
+        problem = self._prepared(run)
+        if problem is None or self.chart is None or k % self.chart.step:
+            return 0
+        return solve.counting_value(run, problem, k // self.chart.step)
+
+    def series(
+        self, options: Mapping[str, Any], *, first: int, reciprocal: bool = False
+    ) -> EhrhartSeries:
+        """Sum from k = `first` on; the `reciprocal` is (-1)^dim times the function at -k."""
+        with Run(options, self.subject) as run:
+            function = self.function(run)
+        if reciprocal and self.chart is not None:
+            function = function.reflected().scaled((-1) ** self.chart.dim)
+        return series_of(function, first=first)
+
+    def count(self, options: Mapping[str, Any], k: int, *, at_zero: int | None = None) -> int:
+        """Evaluate at k; `at_zero` overrides the quasipolynomial at 0."""
+        with Run(options, self.subject) as run:
+            return at_zero if k == 0 and at_zero is not None else self.value(run, k)
+
+    def n_regions(self, options: Mapping[str, Any]) -> int:
+        with Run(options, self.subject) as run:
+            problem = run.call(self.problem)
+            return 0 if problem is None else solve.number_of_regions(run, problem)
+
+    def plan(self, options: Mapping[str, Any], k: int | None) -> Plan:
+        with Run({**options, "checkpoint": None}, self.subject) as run:
+            problem, settings = self._prepared(run), run.settings
+            if problem is None or self.chart is None or (k is not None and k % self.chart.step):
+                return Plan("flats", 0.0, "there is nothing to count")
+            t = None if k is None else k // self.chart.step or None
+            choices = run.call(choose, problem, settings.method, settings.symmetry, t)
+        lines = []
+        for choice in {choice.problem: choice for choice in choices}.values():
+            compared = sorted(choice.estimates.items(), key=lambda pair: pair[1])
+            facts = f"dimension {choice.problem.dim}, {len(choice.problem.hyperplanes)} hyperplanes"
+            if choice.symmetry.generators:
+                facts += f", {choice.symmetry.order} symmetries"
+            times = ", ".join(f"{name} {duration(seconds)}" for name, seconds in compared)
+            lines.append(f"{choice.method} ({facts}); estimates: {times}")
+        costliest = max(choices, key=lambda choice: choice.seconds)
+        return Plan(costliest.method, sum(choice.seconds for choice in choices), "\n".join(lines))

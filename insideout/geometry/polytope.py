@@ -1,0 +1,235 @@
+"""Rational polytopes."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from math import factorial, prod
+from typing import Any, Unpack
+
+from insideout.algebra.exact import (
+    Matrix,
+    Rational,
+    RationalMatrix,
+    RationalVector,
+    cleared,
+    integer,
+    negated,
+    ratio,
+    rational,
+    rational_matrix,
+    shown,
+)
+from insideout.algebra.lattices import hermite, identity, kernel, pairings, transpose
+from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.algebra.series import EhrhartSeries
+from insideout.backends import normaliz, polyhedra
+from insideout.engine.options import Options, flag
+from insideout.engine.problem import Chart, chart_of, direct_factors, recession_direction
+from insideout.errors import InputError
+from insideout.geometry.base import Immutable, linear_system, slack_rows
+from insideout.geometry.counting import Question, dilation
+
+
+class Polytope(Immutable):
+    """The bounded set of all real x with Ax ≤ b and A_eq x = b_eq.
+
+    It may be empty or of lower dimension. Two polytopes are equal when they are the same set.
+
+    Parameters
+    ----------
+    A, b : matrix and vector of rationals
+        The inequalities. Entries are ints, Fractions, strings like "2/3", or the exact numbers
+        of NumPy, SymPy or FLINT.
+    A_eq, b_eq : matrix and vector of rationals, optional
+        The equations.
+
+    Attributes
+    ----------
+    A, b, A_eq, b_eq : tuples of int and Fraction
+        The description, as it was given.
+    ambient_dim : int
+        The number of coordinates.
+
+    Raises
+    ------
+    InputError
+        If the set is unbounded, the shapes disagree or a number is inexact.
+
+    Examples
+    --------
+    >>> triangle = Polytope([[-1, 0], [0, -1], [1, 2]], [0, 0, 1])
+    >>> triangle.vertices
+    ((0, 0), (0, Fraction(1, 2)), (1, 0))
+    >>> print(triangle.ehrhart_series())
+    1/((1 - z)^2(1 - z^2))
+    """
+
+    A: RationalMatrix
+    b: RationalVector
+    A_eq: RationalMatrix
+    b_eq: RationalVector
+    ambient_dim: int
+    _inequalities: Matrix
+    _equations: Matrix
+    _chart: Chart | None
+
+    def __init__(self, A: Any, b: Any, *, A_eq: Any = None, b_eq: Any = None) -> None:
+        if (A_eq is None) != (b_eq is None):
+            raise InputError("give both A_eq and b_eq, or neither")
+        A, b, width = linear_system(A, b, ("A", "b"))
+        A_eq, b_eq, other = linear_system(
+            *([(), ()] if A_eq is None else [A_eq, b_eq]), ("A_eq", "b_eq")
+        )
+        if width is not None and other is not None and width != other:
+            raise InputError(f"A has {width} columns, but A_eq has {other}")
+        n = width or other or 0
+        inequalities, equations = slack_rows(A, b), slack_rows(A_eq, b_eq)
+        chart = chart_of(inequalities, equations, n)
+        if chart is not None and (direction := recession_direction(chart)) is not None:
+            raise InputError(f"the polytope is unbounded, in the direction {shown(direction)}")
+        self._set(A=A, b=b, A_eq=A_eq, b_eq=b_eq, ambient_dim=n)
+        self._set(_inequalities=inequalities, _equations=equations, _chart=chart)
+
+    @staticmethod
+    def from_vertices(points: Any) -> Polytope:
+        """Return the convex hull of some rational points, which need not all be vertices.
+
+        Examples
+        --------
+        >>> Polytope.from_vertices([(0, 0), (1, 0), (0, 1), (1, 1)]) == Polytope.cube(2)
+        True
+        """
+        rows, width = rational_matrix(
+            list(points) if isinstance(points, set | frozenset) else points, "points"
+        )
+        if not rows:
+            return Polytope([[0] * (width or 0)], [-1])
+        facets, equations = normaliz.hull([cleared([*row, 1]) for row in rows])
+        return from_slack_rows(facets if len(set(rows)) > 1 else (), equations, width or 0)
+
+    @staticmethod
+    def cube(n: int, low: Any = 0, high: Any = 1) -> Polytope:
+        """Return the cube [low, high]^n.
+
+        Examples
+        --------
+        >>> print(Polytope.cube(3, -1, 1).ehrhart_quasipolynomial())
+        (2k + 1)^3
+        """
+        units = identity(integer(n, "n", minimum=0))
+        sides = [-rational(low, "low")] * len(units) + [rational(high, "high")] * len(units)
+        return Polytope([*map(negated, units), *units], sides)
+
+    @property
+    def dim(self) -> int:
+        """The dimension of the affine hull; -1 for the empty polytope."""
+        return -1 if self._chart is None else self._chart.dim
+
+    @cached_property
+    def vertices(self) -> RationalMatrix:
+        """The vertices, in lexicographic order."""
+        if self._chart is None:
+            return ()
+        rays = normaliz.generators(self._chart.facets)[0] if self.dim else ((1,),)
+        points = pairings(rays, transpose(self._chart.basis))
+        return tuple(sorted(tuple(ratio(x, point[-1]) for x in point[:-1]) for point in points))
+
+    def volume(self) -> Rational:
+        """Return the volume in the affine hull, in which a cell of its lattice has volume 1.
+
+        For a full-dimensional polytope this is the Euclidean volume. A point has volume 1.
+
+        Examples
+        --------
+        >>> Polytope.from_vertices([(0, 0), (1, 0), (0, 1)]).volume()
+        Fraction(1, 2)
+        """
+        if self._chart is None or not self.dim:
+            return self.dim + 1
+        with normaliz.session():
+            volume = prod(
+                normaliz.GradedCone(rows).normalized_volume() / factorial(len(rows[0]) - 1)
+                for _, rows in direct_factors(self._chart.facets)
+            )
+        return rational(Fraction(volume) / self._chart.step**self.dim, "the volume")
+
+    def _question(self, interior: bool) -> Question:
+        return Question(self._subject, self._chart, boundary=not flag(interior, "interior"))
+
+    def ehrhart_series(self, interior: bool = False, **options: Unpack[Options]) -> EhrhartSeries:
+        """Return Σ count(k) z^k, from k = 0 or, for the relative interior, from k = 1.
+
+        Examples
+        --------
+        >>> print(Polytope.cube(1).ehrhart_series(interior=True))
+        z^2/(1 - z)^2
+        """
+        return self._question(interior).series(options, first=int(bool(interior)))
+
+    def ehrhart_quasipolynomial(
+        self, interior: bool = False, **options: Unpack[Options]
+    ) -> QuasiPolynomial:
+        """Return the quasipolynomial that equals count(k) for k ≥ 1.
+
+        Examples
+        --------
+        >>> print(Polytope.cube(1, 0, "1/2").ehrhart_quasipolynomial())
+        (k + 1)/2  if k is odd
+        (k + 2)/2  if k is even
+        """
+        return self.ehrhart_series(interior, **options).quasipolynomial()
+
+    def count(self, k: int, interior: bool = False, **options: Unpack[Options]) -> int:
+        """Count the integer points of the k-th dilate, or of its relative interior.
+
+        At k = 0 a nonempty polytope counts 1 and an interior 0, as in the series.
+
+        Examples
+        --------
+        >>> Polytope.cube(2).count(3), Polytope.cube(2).count(3, interior=True)
+        (16, 4)
+        """
+        at_zero = int(self.dim >= 0 and not interior)
+        return self._question(interior).count(options, dilation(k), at_zero=at_zero)
+
+    @property
+    def _subject(self) -> Any:
+        """The description in a form that no choice of the engine affects."""
+        hull = kernel(self._equations, self.ambient_dim + 1)
+        return self.ambient_dim, tuple(sorted(set(self._inequalities))), hull
+
+    @cached_property
+    def _canonical(self) -> Any:
+        if self._chart is None:
+            return self.ambient_dim
+        facets = self._chart.facets
+        walls = [facets[i] for i in polyhedra.walls(facets)] if self.dim else []
+        # One reduction carries the facets over to the canonical basis of the hull's lattice.
+        values = transpose(walls, self.dim + 1)
+        reduced = hermite([(*b, *v) for b, v in zip(self._chart.basis, values, strict=True)])
+        columns = transpose(reduced)
+        return columns[: self.ambient_dim + 1], frozenset(columns[self.ambient_dim + 1 :])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Polytope):
+            return NotImplemented
+        return bool(self._subject == other._subject or self._canonical == other._canonical)
+
+    def __hash__(self) -> int:
+        return hash(self._canonical)
+
+    def __repr__(self) -> str:
+        kind = "empty" if self.dim < 0 else f"of dimension {self.dim}"
+        return f"<Polytope {kind} in R^{self.ambient_dim}>"
+
+
+def from_slack_rows(inequalities: Matrix, equations: Matrix, n: int) -> Polytope:
+    """Build a polytope from rows (a, b) that mean a·x + b ≥ 0 and a·x + b = 0."""
+    rows = inequalities or (() if equations else ((0,) * n + (1,),))
+    return Polytope(
+        [[-x for x in row[:-1]] for row in rows],
+        [row[-1] for row in rows],
+        A_eq=[row[:-1] for row in equations],
+        b_eq=[-row[-1] for row in equations],
+    )

@@ -1,0 +1,163 @@
+"""Disjoint unions of polytopes."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Unpack
+
+from insideout.algebra.exact import items, shown
+from insideout.algebra.generating import GeneratingFunction, total
+from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.algebra.series import EhrhartSeries, series_of
+from insideout.engine.options import Options, flag
+from insideout.engine.pieces import WeightedPolytope, sum_over_polytopes
+from insideout.engine.planner import check_method
+from insideout.engine.problem import chart_of
+from insideout.engine.running.run import Run
+from insideout.engine.solve import value_of
+from insideout.engine.tallies import SERIES, Goal
+from insideout.errors import InputError, PeriodLimitError
+from insideout.geometry.base import Immutable
+from insideout.geometry.counting import Question, dilation
+from insideout.geometry.polytope import Polytope
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One polytope of a union, with its label.
+
+    Examples
+    --------
+    >>> piece = modular_flow_polytope([[1, 1]]).pieces[0]
+    >>> piece.label, piece.polytope.vertices
+    ((1,), ((0, 1), (1, 0)))
+    """
+
+    label: Hashable
+    polytope: Polytope
+
+
+class PolytopeUnion(Immutable):
+    """A disjoint union of polytopes: a point counts once for each piece that holds it.
+
+    The *open* count adds up the relative interiors of the pieces, and the *closed* count the pieces.
+
+    Parameters
+    ----------
+    pieces : dict from labels to Polytopes, or list of Polytopes, labelled 0, 1, ...
+
+    Examples
+    --------
+    >>> union = PolytopeUnion({"left": Polytope.cube(1), "right": Polytope.cube(1, 1, 3)})
+    >>> print(union.ehrhart_quasipolynomial(), union.ehrhart_quasipolynomial(closed=True), sep=", ")
+    3k - 2, 3k + 2
+    """
+
+    _given: tuple[Piece, ...]
+    _unimodular = False
+
+    def __init__(self, pieces: Any) -> None:
+        pairs = (
+            pieces.items() if isinstance(pieces, Mapping) else enumerate(items(pieces, "pieces"))
+        )
+        given = tuple(p if isinstance(p, Piece) else Piece(label, p) for label, p in pairs)
+        for piece in given:
+            if not isinstance(piece.polytope, Polytope):
+                raise InputError(f"the piece {shown(piece.label)} is not a Polytope")
+            if piece.polytope.ambient_dim != given[0].polytope.ambient_dim:
+                raise InputError(
+                    f"the piece {shown(piece.label)} is in a space of another dimension"
+                )
+        self._set(_given=given)
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """The pieces, each with a `label` and a `polytope`."""
+        return self._given
+
+    @property
+    def dim(self) -> int:
+        """The greatest dimension of a piece; -1 if there is none."""
+        return max((piece.polytope.dim for piece in self.pieces), default=-1)
+
+    @property
+    def _subject(self) -> Any:
+        return "union", tuple(piece.polytope._subject for piece in self.pieces)
+
+    def _weighted(self, use_symmetry: bool) -> list[WeightedPolytope]:
+        """List the pieces; a subclass may give one of each orbit, with the orbit's size."""
+        polytopes = (piece.polytope for piece in self.pieces)
+        return [(1, p._inequalities, p._equations, p.ambient_dim) for p in polytopes]
+
+    def _total(self, run: Run, goal: Goal, closed: bool) -> Any:
+        def compute() -> Any:
+            polytopes = run.call(self._weighted, run.settings.symmetry)
+            return sum_over_polytopes(
+                run, polytopes, goal, signed=not closed, unimodular=self._unimodular
+            )
+
+        return run.remember(("union", goal, closed), compute)
+
+    def _questions(self, run: Run, closed: bool) -> list[tuple[int, Question]]:
+        return [
+            (weight, Question(None, chart_of(inequalities, equations, n), boundary=closed))
+            for weight, inequalities, equations, n in run.call(
+                self._weighted, run.settings.symmetry
+            )
+        ]
+
+    def _function(self, run: Run, closed: bool) -> GeneratingFunction:
+        check_method(run.settings.method, boundary=closed, has_hyperplanes=False)
+        if run.settings.method == "sweep":
+            return total(
+                q.function(run).scaled(weight) for weight, q in self._questions(run, closed)
+            )
+        function = GeneratingFunction.from_plain(self._total(run, SERIES, closed)).reduced()
+        return function if closed else function.reflected()
+
+    def ehrhart_series(self, closed: bool = False, **options: Unpack[Options]) -> EhrhartSeries:
+        """Return the series of the open count from k = 1, or of the closed count from k = 0.
+
+        Examples
+        --------
+        >>> print(modular_flow_polytope([[1, 1, 1]]).ehrhart_series())
+        2z^3/(1 - z)^3
+        """
+        with Run(options, self._subject) as run:
+            return series_of(self._function(run, flag(closed, "closed")), first=int(not closed))
+
+    def ehrhart_quasipolynomial(
+        self, closed: bool = False, **options: Unpack[Options]
+    ) -> QuasiPolynomial:
+        """Return the quasipolynomial of the open or the closed count; see the class for examples."""
+        return self.ehrhart_series(closed, **options).quasipolynomial()
+
+    def count(self, k: int, closed: bool = False, **options: Unpack[Options]) -> int:
+        """Return the open or the closed count at one k ≥ 0: a coefficient of the series.
+
+        Examples
+        --------
+        >>> modular_flow_polytope([[1, 2], [2, 4]]).count(4)
+        2
+        """
+        k, closed = dilation(k), flag(closed, "closed")
+        with Run(options, self._subject) as run:
+            if not k and not closed:
+                return 0
+            if run.settings.method == "sweep":
+                return sum(weight * q.value(run, k) for weight, q in self._questions(run, closed))
+            try:
+                return value_of(self._function(run, closed), k)
+            except PeriodLimitError:
+                return int(self._total(run, ("value", k if closed else -k), closed))
+
+    def __eq__(self, other: object) -> bool:
+        return self.pieces == other.pieces if isinstance(other, PolytopeUnion) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(piece.label for piece in self.pieces))
+
+    def __repr__(self) -> str:
+        return f"<PolytopeUnion of {len(self.pieces)} pieces>"
