@@ -183,16 +183,21 @@ def mask_of(members: Iterable[int]) -> int:
     return sum([1 << i for i in members])
 
 
-def parallel_classes(array: Array) -> dict[Vector, list[int]]:
-    """Group the nonzero rows of an array by their primitive direction, up to sign."""
+def parallel_classes(array: Array) -> list[list[int]]:
+    """Group the indices of the nonzero rows of an array by their direction, up to sign."""
     if not array.size:
-        return {}
-    divisors = np.abs(np.gcd.reduce(array, axis=1))
-    indices = divisors.nonzero()[0]
-    rows = array[indices]
-    leading = rows[np.arange(len(rows)), (rows != 0).argmax(axis=1)]
-    directions = rows // (divisors[indices] * np.sign(leading))[:, None]
-    classes: dict[Vector, list[int]] = {}
-    for i, direction in zip(indices.tolist(), map(tuple, directions.tolist()), strict=True):
-        classes.setdefault(direction, []).append(i)
-    return classes
+        return []
+    # Read as digits of one balanced number, a row is determined, and scales with that number.
+    base = 2 * height(array) + 1
+    if base ** array.shape[1] >= INT64_SAFE:
+        array = array.astype(object)
+    numbers = array @ np.array([base**j for j in range(array.shape[1])], dtype=array.dtype)
+    divisors = np.maximum(np.abs(np.gcd.reduce(array, axis=1)), 1)
+    classes: dict[int, list[int]] = {}
+    for i, direction in enumerate(np.abs(numbers // divisors).tolist()):
+        if direction in classes:
+            classes[direction].append(i)
+        else:
+            classes[direction] = [i]
+    classes.pop(0, None)
+    return list(classes.values())

@@ -61,7 +61,7 @@ class _Workspace:
         lengths = [gcd(*row) for row in images.tolist()]
         of_finite_order = [i for i, n in enumerate(lengths) if not n and not closed >> i & 1]
         additions: Counter[Vector] = Counter()
-        for group in [*parallel_classes(images).values(), of_finite_order]:
+        for group in [*parallel_classes(images), of_finite_order]:
             candidates = sorted({*group, *of_finite_order})
             for a in group:
                 added = [b for b in candidates if not lengths[b] % (lengths[a] or 1)]

@@ -173,7 +173,7 @@ def label_seconds(symmetry: Symmetry, n_neighbours: float) -> float:
 
 
 def closure_seconds(vectors: Matrix, symmetry: Symmetry) -> float:
-    rows = tuple((*row, 0) for row in parallel_classes(exact_array(vectors)))
+    rows = tuple((*vectors[group[0]], 0) for group in parallel_classes(exact_array(vectors)))
     chains = [random_chain(rows, seed) for seed in range(4)]
     n_flats = sum(sum(chain.counts) for chain in chains) / len(chains)
     return orbit_count(n_flats, symmetry) * (4e-4 + label_seconds(symmetry, len(vectors) / 2))

@@ -56,11 +56,14 @@ class Flats:
         assert basis is not None
         rows = exact_product(self._rows, exact_array(basis).T)
         facets, step = rows[m:].tolist(), basis[-1][-1]
-        covers = {row: group for row, group in parallel_classes(rows[:m]).items() if any(row[:-1])}
+        # A hyperplane that is constant on the flat contains it or misses it.
+        crossing = rows[:m] * rows[:m, :-1].any(axis=1)[:, None]
+        groups = parallel_classes(crossing)
         if problem.concurrent:
-            return facets, step, list(covers.values())
-        meets = meeting(tightest(facets), list(covers), boundary=problem.boundary)
-        groups = [group for group, kept in zip(covers.values(), meets, strict=True) if kept]
+            return facets, step, groups
+        covers = crossing[[group[0] for group in groups]].tolist()
+        meets = meeting(tightest(facets), covers, boundary=problem.boundary)
+        groups = [group for group, kept in zip(groups, meets, strict=True) if kept]
         if problem.boundary:
             # The flat may only touch the polytope, in a piece of lower dimension.
             chart = chart_of(facets, (), len(basis) - 1)

@@ -35,6 +35,10 @@ class Choice:
     trellis: Trellis = ()
 
     @property
+    def bulk(self) -> bool:
+        return self.seconds > 6 and not self.problem.unimodular
+
+    @property
     def seconds(self) -> float:
         return self.estimates[self.method]
 

@@ -17,7 +17,7 @@ from insideout.engine.regions import sum_over_regions
 from insideout.engine.running.run import Run
 from insideout.engine.search import Search, symmetry_of
 from insideout.engine.sweep import swept_function, swept_values
-from insideout.engine.tallies import SERIES, Goal
+from insideout.engine.tallies import BULK_SERIES, SERIES, Goal
 from insideout.errors import ConsistencyError, InputError, PeriodLimitError
 
 logger = logging.getLogger("insideout")
@@ -49,7 +49,7 @@ def _function(run: Run, choice: Choice) -> GeneratingFunction:
     problem = choice.problem
     if choice.method == "sweep":
         return swept_function(run, problem, choice.symmetry, choice.trellis)
-    total, at_zero = _searched(run, choice, SERIES)
+    total, at_zero = _searched(run, choice, BULK_SERIES if choice.bulk else SERIES)
     function = GeneratingFunction.from_plain(total).reduced()
     if problem.boundary:
         sign = 1

@@ -24,18 +24,21 @@ from insideout.algebra.generating import (
 from insideout.algebra.lattices import Rows
 from insideout.backends import normaliz
 from insideout.engine.barvinok import VertexCones
+from insideout.engine.bulk import BulkSum
 from insideout.engine.ehrhart import closed_terms, vertex_poles
 from insideout.engine.problem import direct_factors, tightest
 
-# ("series",), ("poles",) or ("value", k).
+# ("series",), ("bulk series",), ("poles",) or ("value", k).
 Goal = tuple[Any, ...]
 Factors = tuple[Matrix, ...]
 
 SERIES: Goal = ("series",)
+BULK_SERIES: Goal = ("bulk series",)
 POLES: Goal = ("poles",)
 
 _POINT = GeneratingFunction.from_plain(((1,), ((1, 1),)))
 _REMEMBERED = 20_000
+_MAX_UNSPLIT_WIDTH = 5
 
 
 def _factors(rows: Rows) -> Factors:
@@ -95,6 +98,23 @@ class _Series(Tally):
         return total(map(GeneratingFunction.from_plain, totals)).plain()
 
 
+class _BulkSeries(_Series):
+    """The same sum, with small polytopes taken by compiled code."""
+
+    def of(self, pieces: Iterable[tuple[int, Rows, int]]) -> Plain:
+        bulk, rest = BulkSum(), []
+        for weight, rows, step in pieces:
+            # Only in higher dimensions does splitting a product save more than it costs.
+            if len(rows) and len(rows[0]) > _MAX_UNSPLIT_WIDTH:
+                rows = tightest(rows)
+                if len(direct_factors(rows)) > 1:
+                    rest.append((weight, rows, step))
+                    continue
+            if not bulk.add(weight, rows, step):
+                rest.append((weight, rows, step))
+        return self.combine([total(bulk.terms()).plain(), super().of(rest)])
+
+
 class _Poles(Tally):
     """A proven denominator, from the vertices alone."""
 
@@ -133,6 +153,6 @@ class _Value(Tally):
 
 
 def tally_for(goal: Goal, *, unimodular: bool = False) -> Tally:
-    kinds: dict[str, Any] = {"series": _Series, "poles": _Poles, "value": _Value}
+    kinds: dict[str, Any] = {"series": _Series, "bulk series": _BulkSeries, "poles": _Poles, "value": _Value}
     tally: Tally = kinds[goal[0]](unimodular, *goal[1:])
     return tally

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import gc
 import signal
 import sys
 import traceback
@@ -19,6 +20,7 @@ def serve(descriptor: int) -> None:
     if sys.platform == "linux":
         # A killed caller must not leave a worker inside an hour-long library call.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    gc.set_threshold(100_000)  # tasks make millions of tuples, and hardly any cycles
     connection = Connection(descriptor)
     with contextlib.suppress(EOFError, ConnectionError):
         connection.send(None)

@@ -1,0 +1,71 @@
+"""Summing the series of very many small polytopes with the compiled decomposition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from flint import fmpz_poly
+
+from insideout.algebra.cyclotomic import poles_of
+from insideout.algebra.generating import GeneratingFunction
+from insideout.algebra.lattices import INT64_SAFE, Array, Rows, exact_array, height
+
+_CONES_HELD = 20_000
+_MAX_DEGREE = 5_000
+
+
+class BulkSum:
+    """A weighted sum of closed Ehrhart series, kept as one numerator for each denominator."""
+
+    def __init__(self) -> None:
+        from insideout.engine import compiled  # Numba takes half a second to load
+
+        self._compiled = compiled
+        self._held: dict[int, list[tuple[Array, int]]] = {}
+        self._n_cones = self._load = 0
+        self._numerators: dict[tuple[int, ...], Any] = {}
+
+    def add(self, weight: int, facets: Rows, step: int) -> bool:
+        """Take a full-dimensional polytope, or return False if it is past the compiled bounds."""
+        compiled, rows = self._compiled, exact_array(facets)
+        load = abs(weight) * compiled.MAX_DETERMINANT_SUM
+        if (
+            not 0 < len(rows) <= compiled.MAX_ROWS
+            or not 1 < rows.shape[1] <= compiled.MAX_WIDTH
+            or height(rows) >= compiled.MAX_ROW_ENTRY
+            or load >= INT64_SAFE
+        ):
+            return False
+        cones, width = compiled.decompose(rows), rows.shape[1]
+        if not len(cones) or int(cones[:, width, -1].max()) * step > _MAX_DEGREE:
+            return False
+        if self._load + load >= INT64_SAFE or self._n_cones > _CONES_HELD:
+            self._flush()
+        if step > 1:
+            cones[:, width] *= step
+        self._held.setdefault(width, []).append((cones, weight))
+        self._n_cones += len(cones)
+        self._load += load
+        return True
+
+    def _flush(self) -> None:
+        for width, held in self._held.items():
+            cones = np.concatenate([block for block, _ in held])
+            weights = np.repeat([w for _, w in held], [len(block) for block, _ in held])
+            degrees = np.ascontiguousarray(cones[:, width])
+            as_bytes = degrees.view(np.dtype((np.void, 8 * width))).ravel()
+            _, first, kinds = np.unique(as_bytes, return_index=True, return_inverse=True)
+            ends = np.concatenate([[0], degrees[first].sum(axis=1).cumsum()])
+            numerators = np.zeros(ends[-1], dtype=np.int64)
+            self._compiled.add_numerators(cones, weights, ends[kinds], numerators)
+            for key, start, end in zip(map(tuple, degrees[first].tolist()), ends.tolist(), ends[1:].tolist(), strict=False):
+                numerator = fmpz_poly(numerators[start:end].tolist())
+                known = self._numerators.get(key)
+                self._numerators[key] = numerator if known is None else numerator + known
+        self._held, self._n_cones, self._load = {}, 0, 0
+
+    def terms(self) -> Iterator[GeneratingFunction]:
+        self._flush()
+        return (GeneratingFunction(n, poles_of(key)) for key, n in self._numerators.items())
