@@ -50,7 +50,7 @@ HEADLINE = [
     Case("queens:4"),
     Case("golomb-rulers:5"),
 ]
-NO_SYMMETRY = Case("random-cubic:16,2", "flows")
+NO_SYMMETRY = Case("random-cubic:16,3", "flows")
 
 # Out of the peers' reach.
 LARGE = [
@@ -59,7 +59,7 @@ LARGE = [
     Case("octahedron", "colorings"),
     Case("projective-plane-6", "colorings"),
     Case("dodecahedron", "flows"),
-    Case("random-cubic:20,1", "flows"),
+    Case("random-cubic:20,2", "flows"),
     Case("simplex-skeleton:7,2", "modular flows"),
     Case("root-system:E6", "quasipolynomial"),
     Case("root-system:E7", "quasipolynomial"),

@@ -46,6 +46,8 @@ from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion
+from insideout.verification.claims import check_claim
+from insideout.verification.verify import verify
 
 __version__ = "1.0.0"
 

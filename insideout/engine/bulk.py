@@ -60,7 +60,9 @@ class BulkSum:
             ends = np.concatenate([[0], degrees[first].sum(axis=1).cumsum()])
             numerators = np.zeros(ends[-1], dtype=np.int64)
             self._compiled.add_numerators(cones, weights, ends[kinds], numerators)
-            for key, start, end in zip(map(tuple, degrees[first].tolist()), ends.tolist(), ends[1:].tolist(), strict=False):
+            for key, start, end in zip(
+                map(tuple, degrees[first].tolist()), ends.tolist(), ends[1:].tolist(), strict=False
+            ):
                 numerator = fmpz_poly(numerators[start:end].tolist())
                 known = self._numerators.get(key)
                 self._numerators[key] = numerator if known is None else numerator + known

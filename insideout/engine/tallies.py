@@ -153,6 +153,11 @@ class _Value(Tally):
 
 
 def tally_for(goal: Goal, *, unimodular: bool = False) -> Tally:
-    kinds: dict[str, Any] = {"series": _Series, "bulk series": _BulkSeries, "poles": _Poles, "value": _Value}
+    kinds: dict[str, Any] = {
+        "series": _Series,
+        "bulk series": _BulkSeries,
+        "poles": _Poles,
+        "value": _Value,
+    }
     tally: Tally = kinds[goal[0]](unimodular, *goal[1:])
     return tally

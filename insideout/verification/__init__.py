@@ -1,0 +1,1 @@
+"""Checking results: theorems against direct enumeration, and users' claims against results."""

@@ -1,0 +1,184 @@
+"""Exact evaluation of a user's formula in one variable, and a bound on its degree and period."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, factorial, floor, gcd, lcm, prod
+from typing import Any
+
+from insideout.algebra.exact import Rational, integer, rational, shown
+from insideout.algebra.expressions import Parser, Tree
+from insideout.errors import InputError, LimitError
+
+_MAX_BITS = 1_000_000
+_MAX_FACTORS = 20_000
+
+
+def _binomial(top: Rational, bottom: Rational) -> Rational:
+    n = _few_factors(bottom)
+    return Fraction(prod(top - i for i in range(n))) / factorial(n) if n >= 0 else 0
+
+
+def _few_factors(value: Rational) -> int:
+    n = integer(value, "the argument of a factorial or a binomial")
+    if n > _MAX_FACTORS:
+        raise LimitError(f"the formula multiplies more than {_MAX_FACTORS} factors")
+    return n
+
+
+def _power(base: Rational, exponent: Rational) -> Rational:
+    n = integer(exponent, "an exponent")
+    if (max(abs(base.numerator), base.denominator) - 1).bit_length() * abs(n) > _MAX_BITS:
+        raise LimitError("a power in the formula is too large")
+    return Fraction(base) ** n
+
+
+def _on_integers(function: Callable[..., int]) -> Callable[..., int]:
+    return lambda *values: function(
+        *[integer(v, f"an argument of {function.__name__}") for v in values]
+    )
+
+
+# By name: the number of arguments (None for any), and the function.
+_FUNCTIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {
+    "abs": (1, abs),
+    "floor": (1, floor),
+    "ceil": (1, ceil),
+    "ceiling": (1, ceil),
+    "factorial": (1, lambda n: factorial(_few_factors(n))),
+    "binomial": (2, _binomial),
+    "mod": (2, lambda a, b: a % b),
+    "gcd": (None, _on_integers(gcd)),
+    "lcm": (None, _on_integers(lcm)),
+    "min": (None, lambda *values: min(values)),
+    "max": (None, lambda *values: max(values)),
+}
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    "sum": lambda *values: sum(values),
+    "product": lambda *values: prod(values),
+    "neg": lambda x: -x,
+    "inverse": lambda x: 1 / Fraction(x),
+    "^": _power,
+    "%": _FUNCTIONS["mod"][1],
+}
+
+
+def _parts(tree: Tree) -> tuple[str, tuple[Tree, ...]]:
+    if tree[0] in ("number", "name"):
+        return tree[0], ()
+    return (tree[1], tree[2:]) if tree[0] == "call" else (tree[0], tree[1:])
+
+
+def _names(tree: Tree) -> set[str]:
+    kind, arguments = _parts(tree)
+    if kind in _FUNCTIONS and _FUNCTIONS[kind][0] not in (None, len(arguments)):
+        raise InputError(f"{kind} takes {_FUNCTIONS[kind][0]} arguments, not {len(arguments)}")
+    return {tree[1]} if kind == "name" else set().union(*map(_names, arguments))
+
+
+def _value(tree: Tree, k: int) -> Rational:
+    kind, arguments = _parts(tree)
+    if not arguments:
+        return k if kind == "name" else rational(tree[1], "a number")
+    function = _OPERATORS.get(kind) or _FUNCTIONS[kind][1]
+    return rational(function(*[_value(argument, k) for argument in arguments]), "a value")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """On each class modulo `period`, an integer polynomial of this degree over `denominator`."""
+
+    degree: int
+    period: int
+    denominator: int
+
+
+def _shape(tree: Tree) -> Shape | None:
+    """Prove that a formula is a quasipolynomial, where its form shows that."""
+    kind, arguments = _parts(tree)
+    if not _names(tree):
+        return Shape(0, 1, _value(tree, 0).denominator)
+    if kind == "name":
+        return Shape(1, 1, 1)
+    shapes = [shape for shape in map(_shape, arguments) if shape]
+    if len(shapes) < len(arguments):
+        return None
+    period, denominators = lcm(*[s.period for s in shapes]), [s.denominator for s in shapes]
+    if kind in ("sum", "neg"):
+        return Shape(max(s.degree for s in shapes), period, lcm(*denominators))
+    if kind == "product":
+        return Shape(sum(s.degree for s in shapes), period, prod(denominators))
+    if kind in ("floor", "ceil", "ceiling"):
+        return Shape(shapes[0].degree, period * denominators[0], denominators[0])
+    constants = [None if _names(argument) else _value(argument, 0) for argument in arguments]
+    if len(constants) != 2:
+        return None
+    first, n = constants
+    if kind == "^" and first == -1:
+        return Shape(0, 2 * period * denominators[1], 1)
+    if kind == "gcd" and n is None:
+        n = first
+    if not isinstance(n, int) or n <= 0:
+        return None
+    if kind in ("%", "mod", "gcd"):
+        return Shape(0, period * prod(denominators) * n, prod(denominators))
+    if kind in ("^", "binomial") and n < 1000:
+        return Shape(
+            shapes[0].degree * n,
+            period,
+            denominators[0] ** n * (1 if kind == "^" else factorial(n)),
+        )
+    return None
+
+
+class Formula:
+    """Text or a SymPy expression, as a function of its one variable."""
+
+    def __init__(self, source: Any) -> None:
+        self._expression: Any = None
+        self._tree: Tree = ()
+        if isinstance(source, str):
+            self._read(source)
+            return
+        if any(atom.is_Float for atom in source.atoms()):
+            raise InputError("the formula has an inexact float; use sympy.Rational")
+        if len(source.free_symbols) > 1:
+            raise InputError(f"the formula has more than one variable: {source.free_symbols}")
+        try:
+            self._read(str(source), set(map(str, source.free_symbols)))
+        except InputError:  # Piecewise, say: SymPy evaluates it, and nothing is proved
+            self._expression = source
+
+    def _read(self, text: str, allowed: set[str] | None = None) -> None:
+        try:
+            parser = Parser(text, frozenset(_FUNCTIONS))
+            tree = parser.expression()
+            parser.expect("")
+            names = _names(tree)
+            if len(names) > 1 or not names <= (names if allowed is None else allowed):
+                raise InputError(
+                    f"it has the names {', '.join(sorted(names))}, and may have one variable "
+                    f"and the functions {', '.join(_FUNCTIONS)}"
+                )
+        except InputError as error:
+            raise InputError(f"cannot read the formula {shown(text)}: {error}") from None
+        self._tree = tree
+
+    def __call__(self, k: int) -> Rational | None:
+        """Evaluate exactly; None where the formula has no rational value."""
+        if self._expression is not None:
+            value = self._expression.subs(dict.fromkeys(self._expression.free_symbols, k)).doit()
+            value = value if value.is_Rational else value.simplify()
+            return rational(value, "a value") if value.is_Rational else None
+        try:
+            return _value(self._tree, k)
+        except (ZeroDivisionError, ValueError):
+            return None
+
+    def shape(self) -> Shape | None:
+        try:
+            return _shape(self._tree) if self._tree else None
+        except (ZeroDivisionError, ValueError):
+            return None

@@ -1,0 +1,194 @@
+"""Checks of an inside-out polytope's or a union's counts against its listed integer points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from math import ceil, floor
+from typing import Any
+
+import numpy as np
+
+from insideout.algebra.lattices import dot, pairings
+from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.backends import polyhedra
+from insideout.errors import LimitError
+from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.verification import enumeration
+from insideout.verification.enumeration import Array
+from insideout.verification.report import Check, Comparison, Skip, run_check
+from insideout.verification.subject import POINTS_BUDGET, require_time
+
+MAX_K = 24
+_SPLITS_BUDGET = 12_000
+
+
+class Points:
+    """Lists the integer points of dilates, from the description as the user gave it."""
+
+    def __init__(self, problem: InsideOutPolytope, effort: int = 1) -> None:
+        polytope, arrangement = problem.polytope, problem.arrangement
+        self._polytope, self._effort = polytope, effort
+        self._bounds = enumeration.integer_rows(polytope.A, polytope.b)
+        self._equations = enumeration.integer_rows(polytope.A_eq, polytope.b_eq)
+        self._hyperplanes = enumeration.integer_rows(arrangement.A, arrangement.b)
+        self._box: list[Any] = []
+        self._proper: list[bool] = []
+        self._signs: Array | None = None
+        if polytope.dim >= 0:
+            n = polytope.ambient_dim
+            rows = [[*[-x for x in a], b] for a, b in zip(*self._bounds, strict=True)]
+            level = [[*a, -b] for a, b in zip(*self._equations, strict=True)]
+            self._cone = [*rows, *level, *[[-x for x in row] for row in level], [0] * n + [1]]
+            self._box = polyhedra.ranges(
+                self._cone, [[int(i == j) for j in range(n + 1)] for i in range(n)]
+            )
+            self._centre = polyhedra.relative_interior(self._cone)
+            self._proper = [dot(row, self._centre) > 0 for row in rows]
+
+    @staticmethod
+    def _excess(points: Array, system: tuple[list[list[int]], list[int]], k: int) -> Array:
+        return enumeration.evaluate(points, system[0], [-k * b for b in system[1]])
+
+    def of_dilate(self, k: int, *, interior: bool) -> Array:
+        if self._polytope.dim < 0:
+            return np.zeros((0, self._polytope.ambient_dim), dtype=np.int64)
+        # A coordinate that varies takes neither of its extreme values in the interior.
+        box = [
+            (floor(k * low) + 1, ceil(k * high) - 1)
+            if interior and low < high
+            else (ceil(k * low), floor(k * high))
+            for low, high in self._box
+        ]
+        rows, sides = self._equations
+        points = enumeration.solutions(
+            rows, [k * b for b in sides], box, POINTS_BUDGET * self._effort
+        )
+        excess = self._excess(points, self._bounds, k)
+        inside = (excess <= 0).all(axis=1)
+        return np.asarray(
+            points[inside & (excess[:, self._proper] < 0).all(axis=1) if interior else inside]
+        )
+
+    def off_hyperplanes(self, k: int, *, interior: bool) -> Array:
+        points = self.of_dilate(k, interior=interior)
+        return np.asarray(points[(self._excess(points, self._hyperplanes, k) != 0).all(axis=1)])
+
+    def _region_signs(self) -> Array:
+        """Split the polytope by one hyperplane after another, with a linear program each time."""
+        chart = self._polytope._chart
+        if chart is None:
+            return np.zeros((0, len(self._hyperplanes[0])), dtype=np.int8)
+        normals = pairings([[*a, -b] for a, b in zip(*self._hyperplanes, strict=True)], chart.basis)
+        start = [*chart.facets, (0,) * chart.dim + (1,)]
+        cells: list[Any] = [((), start, polyhedra.relative_interior(start))]
+        splits = 0
+        for normal in normals:
+            halves = []
+            for signs, rows, point in cells:
+                for sign in (1, -1):
+                    side = [*rows, tuple(sign * x for x in normal)]
+                    inside = point
+                    if side[-1] in rows:
+                        side.pop()
+                    elif tuple(-x for x in side[-1]) in rows:
+                        continue
+                    elif dot(side[-1], point) <= 0:
+                        splits += 1
+                        enumeration.require(splits, _SPLITS_BUDGET * self._effort, "splits or more")
+                        inside = polyhedra.relative_interior(side)
+                    if all(dot(row, inside) > 0 for row in side):
+                        halves.append(((*signs, sign), side, inside))
+            cells = halves
+        return np.array([signs for signs, _, _ in cells], dtype=np.int8).reshape(
+            len(cells), len(normals)
+        )
+
+    def n_pairs(self, k: int) -> int:
+        """Count the pairs of a closed region and a point of its k-th dilate."""
+        if self._signs is None:
+            self._signs = self._region_signs()
+        excess = self._excess(self.of_dilate(k, interior=False), self._hyperplanes, k)
+        signs = (excess > 0).astype(np.int8) - (excess < 0)
+        if not signs.size:
+            return len(signs) * len(self._signs)
+        patterns, repeats = np.unique(signs, axis=0, return_counts=True)
+        enumeration.require(
+            len(patterns) * self._signs.size, 1000 * POINTS_BUDGET * self._effort, "comparisons"
+        )
+        touched = (int((self._signs * pattern >= 0).all(axis=1).sum()) for pattern in patterns)
+        return int(dot(touched, repeats.tolist()))
+
+
+def polytope_checks(
+    target: Any,
+    pieces: Sequence[InsideOutPolytope],
+    given: Mapping[str, Any],
+    effort: int,
+    options: Mapping[str, Any],
+) -> list[Check]:
+    """Check a Polytope, InsideOutPolytope or PolytopeUnion, which is the sum of its `pieces`."""
+    points = [Points(piece, effort) for piece in pieces]
+    with_boundary = any(piece.include_boundary for piece in pieces)
+    dimensions = {piece.dim for piece in pieces} - {-1}
+
+    @cache
+    def function(name: str) -> QuasiPolynomial:
+        if name in given:
+            result: QuasiPolynomial = given[name]
+            return result
+        if len(pieces) == 1:
+            require_time(pieces[0].plan().seconds, effort)
+        source = (
+            target if name != "interior" else InsideOutPolytope(target.polytope, target.arrangement)
+        )
+        return source.ehrhart_quasipolynomial(name == "closed", **options)  # type: ignore[no-any-return]
+
+    @cache
+    def n_pairs(k: int) -> int:
+        if len(pieces) == 1 and k == 0:
+            enumeration.require(
+                abs(int(function("closed")(0))), _SPLITS_BUDGET * effort // 4, "regions"
+            )
+        return sum(listing.n_pairs(k) for listing in points)
+
+    def open_values() -> Iterator[Comparison]:
+        found: list[Comparison] = []
+        try:
+            for k in range(1, MAX_K + 1):
+                direct = sum(len(p.off_hyperplanes(k, interior=not with_boundary)) for p in points)
+                found.append((f"k = {k}", function("open")(k), direct))
+        except LimitError:
+            if not any(left or right for _, left, right in found):  # zeros alone show too little
+                raise
+        yield from found
+
+    def closed_values() -> Iterator[Comparison]:
+        for k in range(MAX_K // 2 + 1):
+            yield f"k = {k}", function("closed")(k), n_pairs(k)
+
+    def reciprocity() -> Iterator[Comparison]:
+        if len(dimensions) > 1:
+            raise Skip("the pieces differ in dimension")
+        sign = (-1) ** max(dimensions, default=0)
+        for k in range(MAX_K // 2 + 1):
+            yield (
+                f"k = {-k}",
+                sign * function("interior" if with_boundary else "open")(-k),
+                n_pairs(k),
+            )
+
+    checks: list[tuple[str, str, Callable[[], Iterator[Comparison]]]] = [
+        ("open-values", "the open function counts the listed points", open_values),
+        (
+            "closed-values",
+            "the closed function counts the pairs of a region and a point",
+            closed_values,
+        ),
+        (
+            "reciprocity",
+            "(-1)^dim times the interior function at -k counts those pairs",
+            reciprocity,
+        ),
+    ]
+    return [run_check(*check) for check in checks]

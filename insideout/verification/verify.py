@@ -1,0 +1,201 @@
+"""The list of checks, and the function that runs them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, Unpack
+
+from insideout.algebra.exact import integer, shown
+from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.complexes.complex import as_complex
+from insideout.complexes.functions import FUNCTIONS, KINDS
+from insideout.engine.options import Options, settings_of
+from insideout.errors import InputError
+from insideout.geometry.arrangement import Arrangement
+from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.geometry.polytope import Polytope
+from insideout.geometry.union import PolytopeUnion
+from insideout.verification import counts, identities
+from insideout.verification.polytopes import polytope_checks
+from insideout.verification.report import Comparison, Report, run_check
+from insideout.verification.subject import Subject
+
+Theorem = tuple[str, Callable[[Subject], Iterable[Comparison]]]
+
+
+def _each(
+    name: str, statement: str, compare: Any, kinds: Iterable[str] = KINDS
+) -> dict[str, Theorem]:
+    return {name.format(kind): (statement, partial(compare, kind=kind)) for kind in kinds}
+
+
+THEOREMS: dict[str, Theorem] = {
+    **_each("integral-{}-values", "the function counts the listed vectors", counts.integral_values),
+    **_each("modular-{}-values", "the function counts the listed vectors", counts.modular_values),
+    **_each(
+        "integral-{}-reciprocity",
+        "(-1)^d f(-k) counts the compatible pairs",
+        counts.integral_reciprocity,
+    ),
+    **_each(
+        "modular-{}-reciprocity",
+        "(-1)^d f(-k) counts the paper's pairs",
+        counts.modular_reciprocity,
+    ),
+    **_each(
+        "unimodular-{}-reciprocity",
+        "|f(-k)| counts oriented minors",
+        counts.reciprocity_by_minors,
+        KINDS[1:],
+    ),
+    **_each(
+        "{}-regions",
+        "the regions' sign vectors are the orientations",
+        counts.regions_are_orientations,
+    ),
+    "orientation-counts": ("T(2, 0) and T(0, 2) count the orientations", counts.orientation_counts),
+    "colorings-orient-acyclically": (
+        "each proper coloring gives an acyclic orientation",
+        counts.colorings_orient_acyclically,
+    ),
+    "colorings-give-cuts": (
+        "the nowhere-zero cuts are those of proper colorings",
+        counts.colorings_give_cuts,
+    ),
+    "cuts-are-tensions": (
+        "over Z_k the cuts are the vectors orthogonal to all flows",
+        counts.cuts_are_tensions,
+    ),
+    "top-cohomology": (
+        "top cohomology over Z_k has order k^(m - rank) gamma(k)",
+        counts.top_cohomology,
+    ),
+    **_each(
+        "{}-deletion-contraction",
+        "the modular function obeys its recurrence",
+        identities.deletion_contraction,
+    ),
+    "coloop-factor": ("a coloop that splits off is a factor k - 1", identities.coloop_factor),
+    **_each(
+        "{}-subset-formula",
+        "the modular function is the sum over subsets",
+        identities.subset_formula,
+        KINDS[::2],
+    ),
+    **_each(
+        "{}-union",
+        "the subset formula is the union's Ehrhart function",
+        identities.subsets_against_polytopes,
+    ),
+    "tutte-polynomials": (
+        "both Tutte polynomials are their sums over subsets",
+        identities.tutte_polynomials,
+    ),
+    **_each(
+        "{}-from-tutte",
+        "the modular function specialises the Tutte polynomial",
+        identities.tutte_specialisation,
+    ),
+    "chromatic-coefficients": (
+        "the polynomial is monic, alternates and counts parallel classes",
+        identities.chromatic_coefficients,
+    ),
+    "chromatic-against-tension": (
+        "chromatic = k^(n - rank) gamma(k) tension, modulo k",
+        identities.chromatic_against_tension,
+    ),
+    "period-bound": (
+        "the periods divide the lcm of all invariant factors",
+        identities.period_bound,
+    ),
+    "shrinkable-flows": (
+        "an ISH complex has a modular flow polynomial",
+        identities.shrinkable_flows,
+    ),
+    "unimodularity-chain": (
+        "TU implies ISH implies SQU implies QU",
+        identities.unimodularity_chain,
+    ),
+    "integer-solutions": (
+        "a solvable TU system has an integer solution",
+        identities.integer_solutions,
+    ),
+    "unimodular-kernel": (
+        "the flows of a TU complex have a TU basis",
+        identities.unimodular_kernel,
+    ),
+}
+
+
+def _checked_functions(functions: Any, names: Iterable[str]) -> Mapping[str, QuasiPolynomial]:
+    if not isinstance(functions, Mapping):
+        raise InputError(f"functions must be a dict, not {shown(functions)}")
+    for name, function in functions.items():
+        if name not in names:
+            raise InputError(
+                f"functions has the key {shown(name)}; the keys are {', '.join(names)}"
+            )
+        if not isinstance(function, QuasiPolynomial):
+            raise InputError(
+                f"functions[{name!r}] must be a QuasiPolynomial, not {shown(function)}"
+            )
+    return functions
+
+
+def _inside_out(polytope: Polytope) -> InsideOutPolytope:
+    return InsideOutPolytope(polytope, Arrangement([]))
+
+
+def verify(
+    X: Any,
+    *,
+    functions: Mapping[str, QuasiPolynomial] | None = None,
+    effort: int = 1,
+    **options: Unpack[Options],
+) -> Report:
+    """Check the paper's theorems on a complex, or Ehrhart reciprocity on a polytope.
+
+    Values at small positive and negative k are compared with direct enumeration, which shares no
+    counting code with the engine. A check whose hypothesis fails, or that would take too long,
+    is skipped with the reason.
+
+    Parameters
+    ----------
+    X : CellComplex, matrix, NetworkX graph, Polytope, InsideOutPolytope or PolytopeUnion
+    functions : dict, optional
+        Quasipolynomials to check in place of the engine's, by name: "integral_flow" and so on
+        for a complex; "open" and "closed" for a polytope.
+    effort : int
+        Multiplies every budget, so that larger k and larger complexes are reached.
+    **options
+        Passed to each count, except `method` and `checkpoint`.
+
+    Examples
+    --------
+    >>> verify(catalog.get("projective-plane")).ok
+    True
+    >>> wrong = verify([[2]], functions={"modular_chromatic": QuasiPolynomial([-1, 1])})
+    >>> wrong.ok, wrong["modular-chromatic-values"].comparisons[1]
+    (False, ('k = 2', 1, 0))
+    """
+    settings, effort = settings_of(options), integer(effort, "effort", minimum=1)
+    if settings.method != "auto" or settings.checkpoint:
+        raise InputError("verify runs many counts, so it takes neither a method nor a checkpoint")
+    passed = {name: value for name, value in options.items() if name != "method"}
+    if isinstance(X, Polytope | InsideOutPolytope | PolytopeUnion):
+        target = _inside_out(X) if isinstance(X, Polytope) else X
+        pieces = (
+            [_inside_out(p.polytope) for p in target.pieces]
+            if isinstance(target, PolytopeUnion)
+            else [target]
+        )
+        given = _checked_functions(functions or {}, ("open", "closed"))
+        return Report(tuple(polytope_checks(target, pieces, given, effort, passed)))
+    subject = Subject(as_complex(X), _checked_functions(functions or {}, FUNCTIONS), effort, passed)
+    return Report(
+        tuple(
+            run_check(name, statement, partial(compare, subject))
+            for name, (statement, compare) in THEOREMS.items()
+        )
+    )
