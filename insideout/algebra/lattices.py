@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import chain
 from operator import mul
 from typing import Any
 
@@ -19,13 +21,14 @@ INT64_SAFE = 2**62
 
 
 def flint_matrix(rows: Rows) -> Any:
-    return fmpz_mat(list(rows)) if len(rows) else fmpz_mat(0, 0)
+    return fmpz_mat(len(rows), len(rows[0]), list(chain(*rows))) if len(rows) else fmpz_mat(0, 0)
 
 
 def rows_of(matrix: Any) -> Matrix:
     return tuple([tuple(map(int, row)) for row in matrix.tolist()])
 
 
+@lru_cache(maxsize=32)
 def identity(n: int) -> Matrix:
     return tuple((0,) * i + (1,) + (0,) * (n - i - 1) for i in range(n))
 
@@ -50,7 +53,9 @@ def exact_array(rows: Any) -> Array:
 
 def height(array: Array) -> int:
     """Return the largest absolute value."""
-    return max(int(array.max()), -int(array.min())) if array.size else 0
+    if array.size < 64:
+        return int(max(map(abs, array.ravel().tolist()), default=0))
+    return max(int(array.max()), -int(array.min()))
 
 
 def exact_product(left: Array, right: Array) -> Array:
@@ -64,6 +69,8 @@ def pairings(forms: Rows, vectors: Rows) -> Matrix:
     """Return the value of each form (a row of the result) on each vector."""
     if not forms or not vectors:
         return ((),) * len(forms)
+    if len(forms) * len(vectors) < 64:
+        return tuple([tuple([sum(map(mul, form, v)) for v in vectors]) for form in forms])
     return tuple(map(tuple, exact_product(exact_array(forms), exact_array(vectors).T).tolist()))
 
 
@@ -98,8 +105,12 @@ def kernel(rows: Rows, width: int) -> Matrix:
     """Return the Hermite basis of all integer x with rows·x = 0."""
     n = len(rows)
     stacked = [c + unit for c, unit in zip(transpose(rows, width), identity(width), strict=True)]
-    reduced = flint_matrix(stacked).hnf().tolist()
-    return tuple([tuple(map(int, row[n:])) for row in reduced if not any(row[:n])])
+    reduced, solutions = flint_matrix(stacked).hnf(), []
+    for i in reversed(range(width)):
+        if any(reduced[i, j] for j in reversed(range(n))):
+            break
+        solutions.append(tuple([int(reduced[i, j]) for j in range(n, n + width)]))
+    return tuple(reversed(solutions))
 
 
 def saturation(rows: Rows, width: int) -> Matrix:
@@ -110,11 +121,11 @@ def saturation(rows: Rows, width: int) -> Matrix:
     return kernel(kernel(basis, width), width)
 
 
-def reduced_basis(basis: Matrix, images: Rows) -> Matrix:
-    """LLL-reduce a basis, measuring each vector by its row of `images`."""
+def reduced_basis(basis: Matrix, images: Any) -> Matrix:
+    """LLL-reduce a basis, measuring each vector by its row of the FLINT matrix `images`."""
     if len(basis) < 2:
         return basis
-    _, change = flint_matrix(images).lll(transform=True)
+    _, change = images.lll(transform=True)
     return rows_of(change * flint_matrix(basis))
 
 

@@ -8,6 +8,7 @@ import importlib.machinery
 import importlib.util
 import sys
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,10 @@ class Graph:
 
     def __init__(self, size: int, edges: Sequence[Sequence[int]]) -> None:
         self._graph = _core.GraphBase(size, edges)
-        self._edges = np.array(edges, dtype=np.int64).reshape(-1, 2)
+
+    @cached_property
+    def _edges(self) -> Any:
+        return np.array(self._graph.get_edgelist(), dtype=np.int64).reshape(-1, 2)
 
     def generators(self, colours: Sequence[int]) -> Matrix:
         return tuple(map(tuple, self._graph.automorphism_group(sh="fsm", color=colours)))

@@ -20,8 +20,8 @@ except ImportError:
     cddlib = None
 
 # Above these dimensions a cone may have too many rays to list, and linear programs are safer.
-_MAX_DIMENSION_FOR_WALLS = 13
-_MAX_DIMENSION_FOR_RANGES = 7
+_MAX_WIDTH_FOR_WALLS = 13
+MAX_WIDTH_FOR_VERTICES = 7
 
 
 def library() -> ModuleType:
@@ -41,7 +41,7 @@ def walls(rows: Rows) -> list[int]:
     if len(rows) == len(rows[0]):
         return list(range(len(rows)))
     backend = library()
-    if backend is cddlib and not 1 < len(rows[0]) <= _MAX_DIMENSION_FOR_WALLS:
+    if backend is cddlib and not 1 < len(rows[0]) <= _MAX_WIDTH_FOR_WALLS:
         return list(backend.irredundant(rows))
     faces = backend.incidences(rows)
     return [i for i, face in enumerate(faces) if not any(face < other for other in faces)]
@@ -51,7 +51,7 @@ def maxima(rows: Rows, forms: Rows) -> list[Fraction]:
     """Maximise each form over the nonempty polytope that the cone has at last coordinate 1."""
     if not forms:
         return []
-    few_vertices = len(rows[0]) <= _MAX_DIMENSION_FOR_RANGES and len(forms) > 1
+    few_vertices = len(rows[0]) <= MAX_WIDTH_FOR_VERTICES and len(forms) > 1
     return list((normaliz if few_vertices else library()).maxima(rows, forms))
 
 

@@ -4,26 +4,23 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cache
 from math import comb, isqrt, lcm
-
-from flint import fmpz_poly
 
 from insideout.algebra.cyclotomic import Poles, degree_of, poles_of
 from insideout.algebra.exact import Matrix, to_text
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import flint_matrix
 from insideout.backends import normaliz
-from insideout.engine import estimates
+from insideout.engine import estimates, plane
 from insideout.engine.barvinok import VertexCones
-from insideout.engine.frontier import count_points
-from insideout.engine.problem import Problem
-from insideout.engine.trellis import Trellis, outline_of
+from insideout.engine.frontier import count_points, grouped
+from insideout.engine.problem import Problem, has_unimodular_rows
+from insideout.engine.trellis import Outline
 from insideout.errors import PeriodLimitError
 
-_MIN_SWEPT_DIMENSION = 7
-_SHORT_PERIOD = 120
-_FEW_POINTS = 400
+_MIN_SWEPT_DIMENSION = 6
+_SHORT_PERIOD = 720
+_FEW_POINTS = 2000
 _MODEST_DETERMINANT = 3000
 
 
@@ -38,51 +35,42 @@ def closed_terms(facets: Matrix, *, unimodular: bool) -> list[GeneratingFunction
     """Return terms that sum to the series; adding them is left to a larger, cheaper sum."""
     dim = len(facets[0]) - 1
     if dim == 1:
-        return _segment(facets)
-    if unimodular and dim >= _MIN_SWEPT_DIMENSION and (trellis := _worthwhile_trellis(facets)):
-        return [_by_sweeps(trellis, dim)]
+        return plane.segment_terms(facets)
+    if dim == 2 and len(facets) <= plane.MAX_SIDES and (terms := plane.polygon_terms(facets)):
+        return terms
+    if dim >= _MIN_SWEPT_DIMENSION and (swept := _by_sweeps(Problem(dim, facets), unimodular)):
+        return [swept]
     with normaliz.session():
         return _by_normaliz(facets, dim)
 
 
-def _segment(facets: Matrix) -> list[GeneratingFunction]:
-    """Sum floor(k·high) + floor(-k·low) + 1."""
-    terms = [GeneratingFunction(fmpz_poly([1]), ((1, 1),))]
-    for slope, constant in facets:
-        period = abs(slope)
-        poles = poles_of((1, period))
-        jumps = [constant * (k + 1) // period - constant * k // period for k in range(period)]
-        terms.append(GeneratingFunction(fmpz_poly([0, *jumps]), poles))
-    return terms
-
-
-def _worthwhile_trellis(facets: Matrix) -> Trellis | None:
-    problem = Problem(len(facets[0]) - 1, facets)
+def _by_sweeps(problem: Problem, unimodular: bool) -> GeneratingFunction | None:
+    """Interpolate from small dilates and, by reciprocity, their interiors; None if that is slower."""
+    dim, facets = problem.dim, problem.facets
     by_normaliz = estimates.series_seconds(facets)
     if by_normaliz < estimates.SWEEP_PLANNING_SECONDS:
         return None
-    outline = outline_of(problem, estimates.beam_for(by_normaliz / 1000))
-    if estimates.cell_seconds(outline.rough_cells(problem.dim // 2)) > by_normaliz:
+    outline = Outline(problem, estimates.beam_for(by_normaliz / 1000))
+    if estimates.cell_seconds(outline.rough_cells(dim // 2)) > by_normaliz:
         return None
-    trellis = outline.trellis()
-    by_sweeps = 2 * estimates.sweep_seconds(trellis, range(1, problem.dim // 2 + 1), strict=False)
-    return trellis if by_sweeps < by_normaliz else None
+    poles: Poles = ((1, dim + 1),)
+    if not unimodular and not has_unimodular_rows(problem):
+        poles = vertex_poles([vertex[-1] for vertex in normaliz.generators(facets)[0]], dim)
+    trellis, n = outline.trellis(), degree_of(poles)
+    half = (n - 1) // 2
+    if 2 * estimates.sweep_seconds(trellis, range(1, half + 2), strict=False) > by_normaliz:
+        return None
 
+    def counts(last: int, strict: bool) -> list[int]:
+        groups = grouped(trellis, range(1, last + 1), strict=strict)[::-1]
+        return [n for group in groups for n in count_points(trellis, group, strict=strict)]
 
-def _by_sweeps(trellis: Trellis, dim: int) -> GeneratingFunction:
-    """Interpolate a lattice polytope's polynomial from small dilates and, by reciprocity, interiors."""
-    closed = cache(lambda k: count_points(trellis, k, strict=False) if k else 1)
-    # The interior of a reflexive polytope's dilate holds the points of the dilate before.
-    reflexive = all(
-        s.constraint.low in (None, -1) and s.constraint.high in (None, 1) for s in trellis
-    )
-    first = dim // 2 - dim
-    interiors = [
-        closed(k - 1) if reflexive else count_points(trellis, k, strict=True)
-        for k in range(-first, 0, -1)
-    ]
-    values = [*[(-1) ** dim * n for n in interiors], *map(closed, range(dim // 2 + 1))]
-    return GeneratingFunction.from_values(values, first, ((1, dim + 1),))
+    closed = [1, *counts(half, strict=False)]
+    # If every facet is at distance 1, each interior holds the points of the dilate before.
+    reflexive = all(row[-1] == 1 for row in facets)
+    interiors = closed[: n - 1 - half] if reflexive else counts(n - 1 - half, strict=True)
+    values = [*[(-1) ** dim * count for count in reversed(interiors)], *closed]
+    return GeneratingFunction.from_values(values, -len(interiors), poles)
 
 
 def _by_normaliz(facets: Matrix, dim: int) -> list[GeneratingFunction]:

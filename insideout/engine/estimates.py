@@ -8,31 +8,36 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
-from insideout.algebra.exact import Matrix
+from insideout.algebra.exact import Matrix, up_to_sign
 from insideout.algebra.lattices import (
+    Rows,
     exact_array,
     exact_product,
+    mask_of,
     parallel_classes,
     pivot_columns,
     transpose,
 )
 from insideout.engine.frontier import MAX_CELLS
 from insideout.engine.orbits import is_listed
-from insideout.engine.problem import central_point
+from insideout.engine.ordering import narrow_order
+from insideout.engine.problem import Problem, central_point
 from insideout.engine.symmetry import Symmetry
 from insideout.engine.trellis import Trellis, cells
 from insideout.errors import LimitError
 
 HOPELESS_SECONDS = 3e7
-SWEEP_PLANNING_SECONDS = 0.015
+SWEEP_PLANNING_SECONDS = 0.012
+MAX_OUTLINED_DIMENSION = 40
 
-_CELL = 4e-9
-_STEP = 6e-5
+_CELL = 1.2e-8
+_STEP = 5e-4
 _SIMPLEX = 2.5e-6
 _POINT = 6e-8
 _MERGE = 5e-5
@@ -72,20 +77,22 @@ def beam_for(seconds: float) -> int:
     return 4 if seconds < 0.03 else 16 if seconds < 1 else 128 if seconds < 20 else 1024
 
 
-def cell_seconds(n: int) -> float:
+def cell_seconds(n: float) -> float:
     return _CELL * bounded(n)
 
 
-def sweep_seconds(trellis: Trellis, dilations: Sequence[int], *, strict: bool) -> float:
+def sweep_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> float:
     """Estimate the sweeps of increasing dilates; infinite if the last does not fit in memory."""
-    stride = max(1, len(dilations) // 4)
-    seconds = 0.0
-    for k in dilations[::-stride]:
-        sizes = cells(trellis, k, strict=strict)
-        if max(sizes, default=0) > MAX_CELLS:
-            return math.inf
-        seconds += cell_seconds(sum(sizes)) * (stride if k != dilations[-1] else (stride + 1) / 2)
-    return seconds + _STEP * len(trellis) * len(dilations)
+    last = dilations[-1]
+    sizes = cells(trellis, range(last, last + 1), strict=strict)
+    if max(sizes, default=0) > MAX_CELLS:
+        return math.inf
+    # An array with d axes grows like k^d.
+    repeats = [min(len(dilations), last / (len(step.box) + 1) + 0.5) for step in trellis.steps]
+    weights = [1 + 2 * step.sums + 0.3 * len(step.holes) for step in trellis.steps]
+    work = sum(map(math.prod, zip(sizes, repeats, weights, strict=True)))
+    n_runs = min(len(dilations), 1 + math.sqrt(work / 1e5))
+    return cell_seconds(work) / (1.7 if trellis.mirrored else 1) + _STEP * len(sizes) * n_runs
 
 
 def normalized_volume(facets: Matrix) -> float:
@@ -113,12 +120,59 @@ def normalized_volume(facets: Matrix) -> float:
 
 def cone_seconds(dim: int, n_rows: int, volume: float) -> float:
     """Estimate one Normaliz series: its simplices are limited by both the volume and the shape."""
-    most = bounded(math.factorial(dim) * max(1, n_rows - dim) ** (dim // 3))
-    return 3e-4 + 1.5e-6 * dim * dim * n_rows / 4 + _SIMPLEX * min(volume, most)
+    if dim <= 2:
+        return 1.5e-4 * dim
+    most = bounded(math.factorial(min(dim, 60)) * max(1, n_rows - dim) ** (min(dim, 60) // 3))
+    return 6e-4 + 6e-7 * dim * dim * n_rows + _SIMPLEX * min(volume, most)
 
 
 def series_seconds(facets: Matrix) -> float:
-    return cone_seconds(len(facets[0]) - 1, len(facets), normalized_volume(facets))
+    dim = len(facets[0]) - 1
+    return cone_seconds(dim, len(facets), normalized_volume(facets) if dim > 4 else 0)
+
+
+def swept_piece_seconds(by_normaliz: float) -> float:
+    """Guess the time of a lattice polytope that may be swept: it grows far slower than the volume."""
+    excess = by_normaliz / SWEEP_PLANNING_SECONDS
+    return SWEEP_PLANNING_SECONDS * float(excess**0.3) if excess > 1 else by_normaliz
+
+
+def piece_seconds(facets: Matrix, unimodular: bool) -> float:
+    seconds = series_seconds(facets)
+    return swept_piece_seconds(seconds) if unimodular else seconds
+
+
+def bulk_seconds(by_normaliz: float, n_pieces: float) -> float:
+    """Estimate the same series in compiled code, which saves only on small pieces."""
+    return by_normaliz / 12 if by_normaliz < 0.01 * n_pieces else by_normaliz - 0.009 * n_pieces
+
+
+def walls_seconds(rank: int, n_rows: int) -> float:
+    return 0.0 if rank == n_rows else 3e-4 + 1e-6 * rank * rank * n_rows
+
+
+def flat_seconds(problem: Problem, rank: int) -> float:
+    """Estimate restricting a problem to one flat and finding its covers."""
+    seconds = 2.5e-4 + 1e-7 * problem.dim * problem.dim * (rank + problem.dim)
+    if problem.concurrent:
+        return seconds
+    dim = problem.dim - rank
+    finding_vertices = 1e-3 * len(problem.hyperplanes) if dim > 6 else 6e-4 if dim > 2 else 1e-4
+    return seconds + finding_vertices + 1e-3 * problem.boundary
+
+
+def widths(ordered: Rows) -> list[int]:
+    """Give, after each vector, the dimension that the spans of the earlier and later ones share."""
+    rises = set(pivot_columns(transpose(ordered)))
+    falls = {len(ordered) - 1 - j for j in pivot_columns(transpose(ordered[::-1]))}
+    return list(accumulate((i in rises) - (i in falls) for i in range(len(ordered))))
+
+
+def width_seconds(problem: Problem, k: int) -> float:
+    """Estimate a sweep from the dimensions of its states alone."""
+    forms = list({up_to_sign(row[:-1]): None for row in (*problem.facets, *problem.hyperplanes)})
+    ordered = [forms[i] for i in narrow_order(forms, beam_for(0))]
+    return cell_seconds(sum((k + 1) ** width for width in widths(ordered)))
 
 
 def prefers_vertex_cones(determinant_sum: int, n_vertices: int, dim: int, n_values: int) -> bool:
@@ -136,21 +190,44 @@ class Chain:
     covers: list[int]
 
 
-def random_chain(hyperplanes: Matrix, seed: int) -> Chain:
-    """Apply Knuth's estimator to the recurrence for μ, modulo a prime and ignoring any polytope."""
-    chooser = random.Random(seed)
+def _covers_modulo_prime(hyperplanes: Matrix, chooser: random.Random) -> Iterator[tuple[int, int]]:
     rows = np.array([[x % _PRIME for x in row] for row in hyperplanes], dtype=np.int64)
-    chain, mobius = Chain([0], [1.0], [1.0], []), 1.0
     while len(live := rows[:, :-1].any(axis=1).nonzero()[0]):
         pivot = rows[chooser.choice(live)]
         j = int(pivot.nonzero()[0][0])
         rows = (rows * pivot[j] - rows[:, j : j + 1] * pivot) % _PRIME
-        through = (~rows.any(axis=1)).nonzero()[0].tolist()
-        added = len(through) - chain.flats[-1].bit_count()
-        mobius *= len(through) / added / len(chain.flats)
-        chain.covers.append(len(live) // added)
-        chain.flats.append(sum(1 << i for i in through))
-        chain.whitney.append(bounded(chain.whitney[-1] * len(live) / len(through)))
+        yield mask_of((~rows.any(axis=1)).nonzero()[0].tolist()), len(live)
+
+
+def _covers_given(
+    covers_of: Callable[[int], list[list[int]]], chooser: random.Random
+) -> Iterator[tuple[int, int]]:
+    flat = 0
+    while groups := covers_of(flat):
+        sizes = list(map(len, groups))
+        flat |= mask_of(chooser.choices(groups, sizes)[0])
+        yield flat, sum(sizes)
+
+
+def random_chain(hyperplanes: Matrix | Callable[[int], list[list[int]]], seed: int) -> Chain:
+    """Apply Knuth's estimator to the recurrence for μ.
+
+    Give the rows of hyperplanes that all meet, or a function for what the covers of a flat add.
+    """
+    chooser = random.Random(seed)
+    chain, mobius = Chain([0], [1.0], [1.0], []), 1.0
+    steps = (
+        _covers_given(hyperplanes, chooser)
+        if callable(hyperplanes)
+        else _covers_modulo_prime(hyperplanes, chooser)
+    )
+    for flat, n_choices in steps:
+        size = flat.bit_count()
+        added = size - chain.flats[-1].bit_count()
+        mobius *= size / added / len(chain.flats)
+        chain.covers.append(n_choices // added)
+        chain.flats.append(flat)
+        chain.whitney.append(bounded(chain.whitney[-1] * n_choices / size))
         chain.counts.append(max(1.0, chain.whitney[-1] / max(1.0, mobius)))
     chain.covers.append(0)
     return chain
@@ -182,12 +259,9 @@ def closure_seconds(vectors: Matrix, symmetry: Symmetry) -> float:
 def merging_seconds(ordered: Matrix) -> float:
     """Take the states at a cut of width w to be about the flats of a matroid of that rank."""
     m, rank = len(ordered), len(ordered[0])
-    rises = set(pivot_columns(transpose(ordered)))
-    falls = {m - 1 - j for j in pivot_columns(transpose(ordered[::-1]))}
-    width, states, seconds = 0, 1.0, 0.0
-    for i in range(m):
-        width += (i in rises) - (i in falls)
-        density = math.log2(1 + m / rank) / 1.4
+    density = math.log2(1 + m / rank) / 1.4
+    states, seconds = 1.0, 0.0
+    for width in widths(ordered):
         states = min(2 * states, 2 ** min(width * (1 + width / 12 * density**2), 300))
         seconds += states * _MERGE
     return seconds

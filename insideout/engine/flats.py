@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 from typing import Any
 
 from insideout.algebra.exact import Matrix
@@ -18,6 +19,7 @@ from insideout.algebra.lattices import (
     exact_array,
     exact_product,
     mask_of,
+    pairings,
     parallel_classes,
 )
 from insideout.engine.orbits import orbits_of
@@ -61,15 +63,20 @@ class Flats:
         groups = parallel_classes(crossing)
         if problem.concurrent:
             return facets, step, groups
-        covers = crossing[[group[0] for group in groups]].tolist()
-        meets = meeting(tightest(facets), covers, boundary=problem.boundary)
-        groups = [group for group, kept in zip(groups, meets, strict=True) if kept]
-        if problem.boundary:
-            # The flat may only touch the polytope, in a piece of lower dimension.
-            chart = chart_of(facets, (), len(basis) - 1)
-            assert chart is not None
-            return chart.facets, step * chart.step, groups
-        return facets, step, groups
+        if not problem.boundary:
+            covers = crossing[[group[0] for group in groups]].tolist()
+            meets = meeting(tightest(facets), covers, boundary=False)
+            return facets, step, list(compress(groups, meets))
+        # The flat may only touch the polytope, in a piece of lower dimension.
+        chart = chart_of(facets, (), len(basis) - 1)
+        assert chart is not None
+        covers = pairings(crossing[[group[0] for group in groups]].tolist(), chart.basis)
+        meets = (
+            meeting(chart.facets, covers, boundary=True)
+            if chart.dim
+            else [not c[0] for c in covers]
+        )
+        return chart.facets, step * chart.step, list(compress(groups, meets))
 
 
 class _Workspace:

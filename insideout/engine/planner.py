@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from statistics import fmean
 
+from insideout.algebra.lattices import Rows
 from insideout.engine import estimates
 from insideout.engine.flats import Flats
 from insideout.engine.problem import (
@@ -17,11 +19,13 @@ from insideout.engine.problem import (
 )
 from insideout.engine.search import symmetry_of
 from insideout.engine.symmetry import Symmetry
-from insideout.engine.trellis import Outline, Trellis, outline_of
+from insideout.engine.trellis import Outline, Trellis
 from insideout.errors import InputError
 
-# Below this, estimating the other methods would cost more than it could save.
-_GOOD_ENOUGH_SECONDS = 0.025
+# Below this, estimating the other methods would cost about as much as it could save.
+_GOOD_ENOUGH_SECONDS = 0.04
+# Above this, compiled code pays for loading Numba, and mostly for compiling on its first use.
+_BULK_SECONDS = 6.0
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,8 @@ class Choice:
     method: str
     estimates: dict[str, float]
     symmetry: Symmetry
-    trellis: Trellis = ()
-
-    @property
-    def bulk(self) -> bool:
-        return self.seconds > 6 and not self.problem.unimodular
+    trellis: Trellis
+    bulk: bool
 
     @property
     def seconds(self) -> float:
@@ -44,111 +45,132 @@ class Choice:
 
 
 class _Survey:
-    """The facts about a problem that estimates draw on, each found when first needed."""
+    """Estimates for one problem, from facts that are each found when first needed."""
 
-    def __init__(self, problem: Problem, use_symmetry: bool) -> None:
-        self.problem, self._use_symmetry = problem, use_symmetry
-        self.trellis: Trellis = ()
+    def __init__(self, problem: Problem, use_symmetry: bool, dilations: range) -> None:
+        self._problem, self._use_symmetry, self._dilations = problem, use_symmetry, dilations
+        self.trellis = Trellis()
+        self.bulk: dict[str, bool] = {}
 
     @cached_property
     def symmetry(self) -> Symmetry:
-        return symmetry_of(self.problem, self._use_symmetry)
+        return symmetry_of(self._problem, self._use_symmetry)
+
+    @cached_property
+    def _restricted(self) -> Callable[[int], tuple[Rows, int, list[list[int]]]]:
+        return cache(Flats(self._problem).restricted)
 
     @cached_property
     def _chains(self) -> list[estimates.Chain]:
-        if not self.problem.hyperplanes:
-            return [estimates.Chain([0], [1.0], [1.0], [0])]
-        return [estimates.random_chain(self.problem.hyperplanes, seed) for seed in range(3)]
+        problem = self._problem
+        meet = problem.concurrent and problem.hyperplanes
+        source = problem.hyperplanes if meet else lambda flat: self._restricted(flat)[2]
+        return [estimates.random_chain(source, seed) for seed in range(3)]
+
+    def _piece_seconds(self, rows: Rows) -> float:
+        facets = tightest(rows)
+        factors = [factor for _, factor in direct_factors(facets)] if facets else []
+        return sum(estimates.piece_seconds(factor, self._problem.unimodular) for factor in factors)
+
+    def _total(self, method: str, n_pieces: float, searching: float, series: float) -> float:
+        """Add up, deciding whether the series are worth compiled code."""
+        saving = series - estimates.bulk_seconds(series, n_pieces)
+        self.bulk[method] = saving > _BULK_SECONDS and not self._problem.unimodular
+        return searching + series - (saving - 1 if self.bulk[method] else 0)
+
+    def regions(self) -> float:
+        problem, symmetry = self._problem, self.symmetry
+        m = len(problem.hyperplanes)
+        if not m:
+            return self.flats()
+        n_regions = fmean(sum(chain.whitney) for chain in self._chains)
+        volume = estimates.normalized_volume(problem.facets) / n_regions
+        rank = len(self._chains[0].flats) - 1 if problem.concurrent else problem.dim + 1
+        walls = estimates.walls_seconds(rank, m + (not problem.concurrent) * len(problem.facets))
+        series = estimates.cone_seconds(problem.dim, len(problem.facets) + m, volume)
+        if problem.unimodular:
+            series = estimates.swept_piece_seconds(series)
+        n = estimates.orbit_count(n_regions, symmetry)
+        return self._total(
+            "regions", n, n * (walls + estimates.label_seconds(symmetry, rank)), n * series
+        )
+
+    def flats(self) -> float:
+        problem, symmetry = self._problem, self.symmetry
+        chain = max(self._chains, key=lambda chain: len(chain.flats))
+        n_pieces = searching = series = 0.0
+        for rank, (flat, covers) in enumerate(zip(chain.flats, chain.covers, strict=True)):
+            count = fmean(c.counts[rank] if rank < len(c.counts) else 0 for c in self._chains)
+            n = estimates.orbit_count(count, symmetry)
+            n_pieces += n
+            searching += n * (
+                estimates.flat_seconds(problem, rank) + estimates.label_seconds(symmetry, covers)
+            )
+            series += n * self._piece_seconds(self._restricted(flat)[0])
+        return self._total("flats", n_pieces, searching, series)
 
     @cached_property
     def _outline(self) -> Outline:
-        return outline_of(self.problem, estimates.beam_for(0))
+        return Outline(self._problem, estimates.beam_for(0))
 
-    def _piece_seconds(self, rows: list[list[int]] | tuple[tuple[int, ...], ...]) -> float:
-        facets = tightest(rows)
-        seconds = 1e-4
-        for _, factor in direct_factors(facets) if facets else ():
-            dim = len(factor[0]) - 1
-            if dim > 1:
-                by_normaliz = estimates.series_seconds(factor) if dim > 3 else 4e-4
-                swept = self.problem.unimodular and by_normaliz > estimates.SWEEP_PLANNING_SECONDS
-                seconds += (
-                    math.sqrt(by_normaliz * estimates.SWEEP_PLANNING_SECONDS) ** 0.5 * 0.12
-                    if swept
-                    else by_normaliz
-                )
-        return seconds
+    def rough_sweep(self) -> float:
+        """Give a low estimate, without any linear program."""
+        if self._problem.dim > estimates.MAX_OUTLINED_DIMENSION:
+            return estimates.width_seconds(self._problem, self._dilations[-1] - 1)
+        return estimates.cell_seconds(self._outline.rough_cells(self._dilations[-1] - 1))
 
-    def regions(self) -> float:
-        problem, symmetry = self.problem, self.symmetry
-        m = len(problem.hyperplanes)
-        if not m:
-            return self._piece_seconds(problem.facets)
-        n_regions = sum(sum(chain.whitney) for chain in self._chains) / len(self._chains)
-        volume = estimates.normalized_volume(problem.facets) / n_regions
-        rank = len(self._chains[0].flats) - 1 if problem.concurrent else problem.dim + 1
-        walls = 2e-4 + 1e-6 * rank * rank * (m + (not problem.concurrent) * len(problem.facets))
-        series = estimates.cone_seconds(problem.dim, len(problem.facets) + m // 2, volume)
-        each = walls + series + estimates.label_seconds(symmetry, rank)
-        return estimates.orbit_count(n_regions, symmetry) * each
-
-    def flats(self) -> float:
-        problem, symmetry, chain = self.problem, self.symmetry, self._chains[0]
-        restrict, seconds = Flats(replace(problem, concurrent=True)), 0.0
-        for rank, (flat, covers) in enumerate(zip(chain.flats, chain.covers, strict=True)):
-            count = sum(c.counts[rank] for c in self._chains if rank < len(c.counts)) / len(
-                self._chains
-            )
-            each = 1.5e-4 + estimates.label_seconds(symmetry, covers)
-            if problem.concurrent:
-                each += self._piece_seconds(restrict.restricted(flat)[0])
-            else:
-                each += 4e-4 + 2 * estimates.cone_seconds(
-                    problem.dim - rank, len(problem.facets), 2.0 ** (problem.dim - rank)
-                )
-            seconds += estimates.orbit_count(count, symmetry) * each
-        return seconds
-
-    def rough_sweep(self, dilations: range) -> float:
-        return estimates.cell_seconds(self._outline.rough_cells(dilations[-1] - 1))
-
-    def sweep(self, dilations: range) -> float:
+    def sweep(self) -> float:
         """Plan the sweep in full, searching harder for an order the longer it looks."""
-        outline, rough = self._outline, self.rough_sweep(dilations)
-        if (beam := estimates.beam_for(3 * rough)) > estimates.beam_for(0):
-            wider = outline_of(self.problem, beam)
-            outline = min(outline, wider, key=lambda o: o.rough_cells(dilations[-1]))
-        self.trellis = outline.trellis()
-        return estimates.sweep_seconds(self.trellis, dilations, strict=not self.problem.boundary)
+        strict = not self._problem.boundary
+
+        def planned(outline: Outline) -> tuple[float, Trellis]:
+            trellis = outline.trellis()
+            return estimates.sweep_seconds(trellis, self._dilations, strict=strict), trellis
+
+        best = planned(self._outline)
+        if (beam := estimates.beam_for(best[0])) > estimates.beam_for(0):
+            best = min(best, planned(Outline(self._problem, beam)), key=lambda pair: pair[0])
+        seconds, self.trellis = best
+        return seconds
+
+
+def _compare(survey: _Survey, problem: Problem, can_sweep: bool) -> dict[str, float]:
+    """Estimate the methods that apply, stopping at one that is good enough."""
+    found: dict[str, float] = {}
+    rough = survey.rough_sweep() if can_sweep else None
+    if rough is not None and rough < _GOOD_ENOUGH_SECONDS:
+        found["sweep"] = survey.sweep()
+    if min(found.values(), default=1) > _GOOD_ENOUGH_SECONDS:
+        found["flats"] = survey.flats()
+    if min(found.values()) > _GOOD_ENOUGH_SECONDS and problem.hyperplanes and not problem.boundary:
+        found["regions"] = survey.regions()
+    # A better order may still bring a long sweep down by a dimension.
+    if (
+        rough is not None
+        and "sweep" not in found
+        and rough < min(min(found.values()) * (1 if rough < 1 else 30), 1e4)
+    ):
+        found["sweep"] = survey.sweep()
+    return found
 
 
 def _chosen(problem: Problem, method: str, use_symmetry: bool, k: int | None) -> Choice:
-    if not problem.unimodular and (method == "sweep" and k is None or problem.dim > 4):
+    if not problem.unimodular and k is None and (method == "sweep" or problem.dim > 4):
         problem = replace(problem, unimodular=has_unimodular_rows(problem))
-    survey = _Survey(problem, use_symmetry)
-    dilations = range(1, problem.dim + 2) if k is None else range(k, k + 1)
-    found: dict[str, float] = {}
-    if method == "sweep":
-        found["sweep"] = survey.sweep(dilations)
-    elif method == "auto":
-        # A whole function needs a proven period; a lone polytope is swept by `ehrhart` if that pays.
-        can_sweep = k is not None or (problem.unimodular and bool(problem.hyperplanes))
-        if can_sweep and survey.rough_sweep(dilations) < _GOOD_ENOUGH_SECONDS / 4:
-            found["sweep"] = survey.sweep(dilations)
-        for name in ("regions", "flats"):
-            applies = name == "flats" or (not problem.boundary and problem.hyperplanes)
-            if applies and min(found.values(), default=1) > _GOOD_ENOUGH_SECONDS:
-                found[name] = getattr(survey, name)()
-        if can_sweep and "sweep" not in found:
-            rough = survey.rough_sweep(dilations)
-            if rough < min(found.values()) * (1 if rough < 0.1 else 30):
-                found["sweep"] = survey.sweep(dilations)
+    survey = _Survey(
+        problem, use_symmetry, range(1, problem.dim + 2) if k is None else range(k, k + 1)
+    )
+    if method == "auto":
+        # A whole function needs a proven period. A lone polytope is swept as a piece, if that pays.
+        found = _compare(
+            survey, problem, k is not None or (problem.unimodular and bool(problem.hyperplanes))
+        )
     else:
-        found[method] = getattr(survey, method)()
+        found = {method: getattr(survey, method)()}
     best = min(found, key=found.__getitem__)
     needs_symmetry = best != "sweep" or (k is None and not problem.unimodular)
     symmetry = survey.symmetry if needs_symmetry else Symmetry(len(problem.hyperplanes))
-    return Choice(problem, best, found, symmetry, survey.trellis)
+    return Choice(problem, best, found, symmetry, survey.trellis, survey.bulk.get(best, False))
 
 
 def check_method(method: str, *, boundary: bool, has_hyperplanes: bool) -> None:

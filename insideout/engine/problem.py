@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from math import gcd
+from typing import Any
 
 from insideout.algebra.exact import Matrix, Vector, negated, primitive, up_to_sign
 from insideout.algebra.lattices import (
@@ -25,7 +26,8 @@ from insideout.algebra.lattices import (
     transpose,
 )
 from insideout.algebra.unimodular import is_known_unimodular
-from insideout.backends import polyhedra
+from insideout.backends import normaliz, polyhedra
+from insideout.engine import plane
 
 _UNIMODULARITY_BUDGET = 40
 
@@ -155,7 +157,9 @@ def chart_of(inequalities: Rows, equations: Rows, ambient_dim: int) -> Chart | N
         return chart_of(inequalities, [*equations, *implied], ambient_dim)
     nearby = [*[x // centre[-1] for x in centre[:-1]], 1]
     origin = tuple(dot(nearby, column) for column in transpose(basis))
-    directions = reduced_basis(basis[:-1], transpose(rows)[:-1]) if rows else basis[:-1]
+    directions = (
+        reduced_basis(basis[:-1], flint_matrix(transpose(rows)[:-1])) if rows else basis[:-1]
+    )
     basis = (*directions, origin)
     return Chart(basis, tightest(pairings(inequalities, basis)))
 
@@ -173,10 +177,16 @@ def recession_direction(chart: Chart) -> Vector | None:
 
 
 def meeting(facets: Matrix, rows: Rows, *, boundary: bool) -> list[bool]:
-    """Tell which hyperplanes meet the interior of a polytope, or with `boundary` its closure."""
-    if not facets:
+    """Tell which hyperplanes meet a full-dimensional polytope's interior, or its closure."""
+    if not facets or not rows:
         return [True] * len(rows)
-    spans = polyhedra.ranges(facets, rows)
+    width = len(facets[0])
+    if width > polyhedra.MAX_WIDTH_FOR_VERTICES:
+        spans: Any = polyhedra.ranges(facets, rows)
+    else:
+        is_planar = width <= 3 and len(facets) <= plane.MAX_SIDES
+        vertices = plane.vertices(facets) if is_planar else normaliz.generators(facets)[0]
+        spans = [(min(values), max(values)) for values in pairings(rows, vertices)]
     return [low <= 0 <= high if boundary else low < 0 < high for low, high in spans]
 
 
@@ -243,7 +253,9 @@ def components(problem: Problem) -> list[Problem]:
     parts = []
     for indices, rows in factors:
         n_facets, dim = sum(i < len(problem.facets) for i in indices), len(rows[0]) - 1
-        directions = reduced_basis(identity(dim + 1)[:-1], transpose(rows[:n_facets])[:-1])
+        directions = reduced_basis(
+            identity(dim + 1)[:-1], flint_matrix(transpose(rows[:n_facets])[:-1])
+        )
         reduced = pairings(rows, (*directions, dilation_row(dim)))
         hyperplanes = tuple(map(up_to_sign, reduced[n_facets:]))
         parts.append(

@@ -28,8 +28,7 @@ def _plan(run: Run, problem: Problem, k: int | None) -> list[Choice]:
     seconds = sum({choice.problem: choice.seconds for choice in choices}.values())
     for choice in choices:
         logger.info("method %s, about %s", choice.method, estimates.duration(choice.seconds))
-    # Where hyperplanes share no point, the estimate counts flats outside the polytope too.
-    if all(choice.problem.concurrent for choice in choices) and run.settings.method != "sweep":
+    if run.settings.method != "sweep":  # a sweep that is too large says so itself
         estimates.refuse_if_hopeless(seconds, "this count", run.settings.force)
     run.expect(seconds)
     return choices
@@ -83,7 +82,7 @@ def value_of(function: GeneratingFunction, k: int) -> int:
 def _value(run: Run, choice: Choice, k: int) -> int:
     problem = choice.problem
     if choice.method == "sweep" and k > 0:
-        return swept_values(run, problem, choice.trellis, [k])[0]
+        return swept_values(run, problem, choice.trellis, range(k, k + 1))[0]
     try:
         return value_of(_function(run, choice), k)
     except PeriodLimitError:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from insideout.algebra.cyclotomic import Poles, degree_of
 from insideout.algebra.generating import GeneratingFunction
 from insideout.engine import estimates
 from insideout.engine.flats import sum_over_flats
-from insideout.engine.frontier import count_points
+from insideout.engine.frontier import count_points, grouped
 from insideout.engine.problem import Problem
 from insideout.engine.running.run import Run
 from insideout.engine.search import Search
@@ -17,41 +15,33 @@ from insideout.engine.tallies import POLES
 from insideout.engine.trellis import Trellis
 
 
-def sweep_dilates(
-    context: tuple[Trellis, bool], dilations: Sequence[int]
-) -> tuple[tuple[int, int], ...]:
+def sweep_dilates(context: tuple[Trellis, bool], dilations: range) -> tuple[tuple[int, int], ...]:
     trellis, strict = context
-    return tuple((k, count_points(trellis, k, strict=strict)) for k in dilations)
+    return tuple(zip(dilations, count_points(trellis, dilations, strict=strict), strict=True))
 
 
-def swept_values(
-    run: Run, problem: Problem, trellis: Trellis, dilations: Sequence[int]
-) -> list[int]:
-    """Count at positive dilations, the largest first."""
-    context, batches = (trellis, not problem.boundary), [(k,) for k in reversed(dilations)]
-    values = dict(
-        pair for pairs in run.map(sweep_dilates, context, batches, "dilations") for pair in pairs
-    )
+def swept_values(run: Run, problem: Problem, trellis: Trellis, dilations: range) -> list[int]:
+    """Count the positive dilates off the hyperplanes."""
+    strict = not problem.boundary
+    values: dict[int, int] = {}
+    batches = grouped(trellis, dilations, strict=strict)
+    for pairs in run.map(sweep_dilates, (trellis, strict), batches, "dilations"):
+        values.update(pairs)
     return [values[k] for k in dilations]
-
-
-def _proven_poles(run: Run, problem: Problem, symmetry: Symmetry) -> Poles:
-    """Bound the denominator by unimodularity, or else by the vertices of every flat's polytope."""
-    if problem.unimodular:
-        return ((1, problem.dim + 1),)
-    poles: Poles = sum_over_flats(run, Search(problem, symmetry, POLES))[0]
-    return poles
 
 
 def swept_function(
     run: Run, problem: Problem, symmetry: Symmetry, trellis: Trellis
 ) -> GeneratingFunction:
-    """Return the count off the hyperplanes: of the interior, or with `boundary` of the closure."""
-    poles = _proven_poles(run, problem, symmetry)
-    dilations = range(1, degree_of(poles) + 1)
-    seconds = estimates.sweep_seconds(trellis, dilations, strict=not problem.boundary)
-    estimates.refuse_if_hopeless(
-        seconds, f"a sweep of {len(dilations)} dilates", run.settings.force
-    )
-    run.expect(seconds)
-    return GeneratingFunction.from_values(swept_values(run, problem, trellis, dilations), 1, poles)
+    """Bound the denominator by unimodularity or by the vertices of every flat; then interpolate."""
+    poles: Poles = ((1, problem.dim + 1),)
+    if not problem.unimodular:
+        poles = sum_over_flats(run, Search(problem, symmetry, POLES))[0]
+        dilations = range(1, degree_of(poles) + 1)
+        seconds = estimates.sweep_seconds(trellis, dilations, strict=not problem.boundary)
+        estimates.refuse_if_hopeless(
+            seconds, f"a sweep up to dilation {dilations[-1]}", run.settings.force
+        )
+        run.expect(seconds)
+    values = swept_values(run, problem, trellis, range(1, degree_of(poles) + 1))
+    return GeneratingFunction.from_values(values, 1, poles)

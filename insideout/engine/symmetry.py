@@ -90,24 +90,25 @@ def _automorphisms(rows: Rows, kinds: list[int], m: int) -> tuple[Matrix, Symmet
     profiles = np.column_stack([kinds, products.diagonal(), np.sort(products, axis=1)])
     seen: dict[bytes, int] = {}
     classes = [seen.setdefault(profile.tobytes(), len(seen)) for profile in profiles]
+    shades = products.copy()
+    np.fill_diagonal(shades, shades.max() + 1)
+    counts = np.bincount(shades.ravel())
     first, second = np.triu_indices(n, 1)
-    shades = _ranks(products[first, second])
-    counts = np.bincount(shades)
-    by_rarity = np.argsort(counts, kind="stable")
-    # The rarest colours usually decide the group, and a sparse graph is quicker to label.
-    budget = 3 * n
+    # A few rare colours usually decide the group, and a sparse graph is quicker to label. So
+    # start with the rarest, and add for each false automorphism the rarest one that it breaks.
+    rarest = np.argsort(counts[:-1], kind="stable")
+    used = set(rarest[counts[rarest].cumsum() <= 16 * n].tolist())
     while True:
-        used = by_rarity[: 1 + int(np.searchsorted(counts[by_rarity].cumsum(), budget))]
-        used = used[: len(counts) - 1]
         codes = np.zeros(len(counts), dtype=np.int64)
-        codes[used] = np.arange(1, len(used) + 1)
-        edges, colours = _layered(first, second, codes[shades], classes, m)
+        codes[sorted(used)] = np.arange(1, len(used) + 1)
+        edges, colours = _layered(first, second, codes[shades[first, second]], classes, m)
         graph = Graph(len(colours), edges)
         generators = tuple(g[:n] for g in graph.generators(colours))
-        if all(np.array_equal(products[np.ix_(g, g)], products) for g in generators):
+        broken = [shades[shades[g][:, g] != shades] for g in np.array(generators)]
+        if not any(map(len, broken)):
             on_signed = tuple(g[: 2 * m] for g in generators)
             return generators, Symmetry(m, on_signed, graph.order(colours), edges, colours)
-        budget = 2 * max(budget, int(counts[used].sum()))
+        used |= {int(found[counts[found].argmin()]) for found in broken if len(found)}
 
 
 def _layered(

@@ -7,8 +7,7 @@ reduced basis of those are the state; for flows they are the partial sums at the
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from fractions import Fraction
+from dataclasses import dataclass, field, replace
 from math import gcd, prod
 
 from insideout.algebra.exact import Matrix, Rational, Vector, ratio, up_to_sign
@@ -30,83 +29,146 @@ from insideout.engine.ordering import narrow_order
 from insideout.engine.problem import Problem, is_centrally_symmetric
 
 Interval = tuple[Rational, Rational]
-
-
-@dataclass
-class Constraint:
-    """What the facets and hyperplanes ask of one form, at dilation 1."""
-
-    low: Rational | None = None
-    high: Rational | None = None
-    excluded: list[Rational] = field(default_factory=list)
+Box = list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
 class Step:
-    """One form is dealt with.
+    """One or more forms are dealt with.
 
-    The rows of `lookup` give the previous state and then the form's value, as linear functions
-    of the new state and, last, of one more integer that is summed over (if any row needs it).
-    `box` bounds the new state at dilation 1.
+    Every row is a linear function of (k, the new state, u), where u is summed over if any row
+    needs it. `lookup` gives k and the previous state; `limits` must be nonnegative, or positive
+    for an interior; `holes` must be nonzero. `box` bounds the forms of `state` at dilation 1.
     """
 
-    constraint: Constraint
     lookup: Matrix
-    box: tuple[Interval, ...]
+    limits: Matrix
+    holes: Matrix
+    state: Matrix
+    box: tuple[Interval, ...] = ()
 
+    @property
+    def sums(self) -> bool:
+        return any(row[-1] for row in self.lookup)
 
-Trellis = tuple[Step, ...]
+    @property
+    def is_free(self) -> bool:
+        """No other form depends on this one, so its values just multiply the count."""
+        return not self.sums and any(row[-1] for row in self.limits)
 
-
-def _constraints(problem: Problem) -> dict[Vector, Constraint]:
-    found: dict[Vector, Constraint] = {}
-    for i, (*linear, constant) in enumerate((*problem.facets, *problem.hyperplanes)):
-        scale = gcd(*linear) if next(filter(None, linear)) > 0 else -gcd(*linear)
-        constraint = found.setdefault(tuple([x // scale for x in linear]), Constraint())
-        value = ratio(-constant, scale)
-        if i >= len(problem.facets):
-            constraint.excluded.append(value)
-        elif scale > 0:
-            constraint.low = value
-        else:
-            constraint.high = value
-    if not generates(list(found), problem.dim):
-        # Otherwise the state would have to hold congruences too.
-        for unit in identity(problem.dim):
-            found.setdefault(unit, Constraint())
-    return found
+    def then(self, later: Step) -> Step:
+        """Fuse with a following step that has no u, so that no array stands between them."""
+        change = transpose([*later.lookup, (0,) * (len(later.state) + 1) + (1,)])
+        lookup, limits, holes = (
+            pairings(rows, change) for rows in (self.lookup, self.limits, self.holes)
+        )
+        return Step(lookup, limits + later.limits, holes + later.holes, later.state)
 
 
 @dataclass(frozen=True)
+class Trellis:
+    """The steps; if `mirrored`, every state and its negative have the same count."""
+
+    steps: tuple[Step, ...] = ()
+    mirrored: bool = False
+
+
+@dataclass
+class _Constraints:
+    """Pairs (a, b) that stand for a·form + b·k."""
+
+    limits: list[tuple[int, int]] = field(default_factory=list)
+    holes: list[tuple[int, int]] = field(default_factory=list)
+
+
+def _constraints(problem: Problem) -> dict[Vector, _Constraints]:
+    found: dict[Vector, _Constraints] = {}
+    for i, (*linear, constant) in enumerate((*problem.facets, *problem.hyperplanes)):
+        scale = gcd(*linear) if next(filter(None, linear)) > 0 else -gcd(*linear)
+        known = found.setdefault(tuple([x // scale for x in linear]), _Constraints())
+        (known.limits if i < len(problem.facets) else known.holes).append((scale, constant))
+    if not generates(list(found), problem.dim):
+        # Otherwise the state would have to hold congruences too.
+        for unit in identity(problem.dim):
+            found.setdefault(unit, _Constraints())
+    return found
+
+
 class Outline:
     """A trellis without its boxes, which may take linear programs."""
 
-    facets: Matrix
-    constraints: dict[Vector, Constraint]
-    forms: Matrix
-    lookups: tuple[Matrix, ...]
-    states: tuple[Matrix, ...]
+    def __init__(self, problem: Problem, beam: int) -> None:
+        """Order the forms by a search of the given breadth, and find the states between them."""
+        self._problem = problem
+        self._constraints = _constraints(problem)
+        unordered = list(self._constraints)
+        self._forms = tuple(unordered[i] for i in narrow_order(unordered, beam))
+        self._states: list[Matrix] = []
+        self._lookups: list[Matrix] = []
+        self._slabs: dict[Vector, Interval] = {}
+        for form, known in self._constraints.items():
+            if len(known.limits) == 2:
+                high, low = (ratio(-b, a) for a, b in sorted(known.limits))
+                self._slabs[form] = low, high
+        if self._forms:
+            self._find_states()
 
-    def _known_boxes(self) -> dict[Vector, Interval]:
-        return {
-            form: (c.low, c.high)
-            for form, c in self.constraints.items()
-            if c.low is not None and c.high is not None
-        }
+    def _find_states(self) -> None:
+        forms, dim = self._forms, self._problem.dim
+        # For each form outside the span of the later ones: a vector on which only those vanish.
+        stacked = [(*c[::-1], *u) for c, u in zip(transpose(forms), identity(dim), strict=True)]
+        last_use = {len(forms) - 1 - leading_index(r): r[len(forms) :] for r in hermite(stacked)}
+        # A form is short if it is a small combination of the facets' normals.
+        normals = flint_matrix([row[:-1] for row in self._problem.facets])
+        shortness = (normals * (normals.transpose() * normals).inv()).numer_denom()[0].transpose()
+        state: Matrix = ()
+        for i, form in enumerate(forms):
+            span = saturation([*state, form], dim)
+            summed: Matrix = ()
+            if i in last_use:
+                leaving = pairings(span, [last_use[i]])
+                split = hermite([(*value, *row) for value, row in zip(leaving, span, strict=True)])
+                summed, span = (split[0][1:],), tuple(row[1:] for row in split[1:])
+            if len(span) > 1:
+                span = reduced_basis(span, flint_matrix(span) * shortness)
+            basis = [*map(up_to_sign, span), *summed]
+            columns = transpose(coordinates([*state, form], basis))
+            # Axes that move furthest in the previous array come first, which suits the cache.
+            axes = sorted(range(len(span)), key=lambda j: [not x for x in columns[j]])
+            last = columns[-1] if summed else (0,) * (len(state) + 1)
+            self._lookups.append(transpose([*[columns[j] for j in axes], last]))
+            state = tuple(basis[j] for j in axes)
+            self._states.append(state)
 
     def trellis(self) -> Trellis:
-        boxes = self._known_boxes()
-        wanted = list({form: None for state in self.states for form in state if form not in boxes})
-        boxes.update(zip(wanted, _ranges(self.facets, boxes, wanted), strict=True))
-        return tuple(
-            Step(self.constraints[form], lookup, tuple(boxes[b] for b in state))
-            for form, lookup, state in zip(self.forms, self.lookups, self.states, strict=True)
-        )
+        problem = self._problem
+        steps: list[Step] = []
+        for form, (*previous, value), state in zip(
+            self._forms, self._lookups, self._states, strict=True
+        ):
+            known = self._constraints[form]
+            limits, holes = (
+                tuple((b, *[a * x for x in value]) for a, b in pairs)
+                for pairs in (known.limits, known.holes)
+            )
+            lookup = ((1,) + (0,) * len(value), *[(0, *row) for row in previous])
+            step = Step(lookup, limits, holes, state)
+            # A sum is the dearer kind of step, so it is not spread over a larger array.
+            fuses = steps and not (step.sums or step.is_free or steps[-1].is_free)
+            if fuses and (not steps[-1].sums or len(state) <= len(steps[-1].state)):
+                step = steps.pop().then(step)
+            steps.append(step)
+        boxes = dict(self._slabs)
+        wanted = list({form: None for step in steps for form in step.state if form not in boxes})
+        boxes.update(zip(wanted, _ranges(problem.facets, self._slabs, wanted), strict=True))
+        steps = [replace(step, box=tuple(boxes[form] for form in step.state)) for step in steps]
+        central = not any(row[-1] for row in problem.hyperplanes)
+        return Trellis(tuple(steps), central and is_centrally_symmetric(problem.facets))
 
     def rough_cells(self, k: int) -> int:
         """Size the arrays as if no form ranged wider than the narrowest that is bounded."""
-        width = min((high - low for low, high in self._known_boxes().values()), default=1)
-        return sum(int(k * width + 1) ** len(state) for state in self.states)
+        width = min((high - low for low, high in self._slabs.values()), default=1)
+        return sum(int(k * width + 1) ** len(state) for state in self._states)
 
 
 def _ranges(facets: Matrix, slabs: dict[Vector, Interval], forms: list[Vector]) -> list[Interval]:
@@ -122,63 +184,30 @@ def _ranges(facets: Matrix, slabs: dict[Vector, Interval], forms: list[Vector]) 
             ]
             for row in rows_of(weights)
         ]
-        return [
-            (
-                Fraction(sum(e[0] for e in row), int(scale)),
-                Fraction(sum(e[1] for e in row), int(scale)),
-            )
-            for row in ends
-        ]
-    rows = [(*form, 0) for form in forms]
-    if is_centrally_symmetric(facets):
-        return [(-high, high) for high in polyhedra.maxima(facets, rows)]
-    return list(polyhedra.ranges(facets, rows))
+        found = [[sum(side) for side in zip(*row, strict=True)] for row in ends]
+    elif is_centrally_symmetric(facets):
+        scale, found = 1, [[-x, x] for x in polyhedra.maxima(facets, [(*f, 0) for f in forms])]
+    else:
+        scale, found = 1, list(map(list, polyhedra.ranges(facets, [(*f, 0) for f in forms])))
+    ends = [[ratio(x.numerator, x.denominator * int(scale)) for x in pair] for pair in found]
+    return [(low, high) for low, high in ends]
 
 
-def outline_of(problem: Problem, beam: int) -> Outline:
-    """Order the forms by a search of the given breadth, and find the states between them."""
-    constraints, dim = _constraints(problem), problem.dim
-    unordered = list(constraints)
-    forms = tuple(unordered[i] for i in narrow_order(unordered, beam))
-    if not forms:
-        return Outline(problem.facets, constraints, (), (), ())
-    # In these coordinates, the forms from any one on span a coordinate subspace.
-    stacked = [(*c[::-1], *u) for c, u in zip(transpose(forms), identity(dim), strict=True)]
-    echelon = hermite(stacked)
-    last_use = {len(forms) - 1 - leading_index(row): row[len(forms) :] for row in echelon}
-    normals = flint_matrix([row[:-1] for row in problem.facets])
-    shortness = rows_of((normals * (normals.transpose() * normals).inv()).numer_denom()[0])
-    state: Matrix = ()
-    lookups, states = [], []
-    for i, form in enumerate(forms):
-        span = saturation([*state, form], dim)
-        summed: Matrix = ()
-        if i in last_use:
-            leaving = pairings(span, [last_use[i]])
-            split = hermite([(*value, *row) for value, row in zip(leaving, span, strict=True)])
-            summed, span = (split[0][1:],), tuple(row[1:] for row in split[1:])
-        kept = tuple(map(up_to_sign, reduced_basis(span, pairings(span, shortness))))[::-1]
-        lookup = coordinates([*state, form], [*kept, *summed])
-        lookups.append(lookup if summed else tuple((*row, 0) for row in lookup))
-        states.append(state := kept)
-    return Outline(problem.facets, constraints, forms, tuple(lookups), tuple(states))
+def box_of(step: Step, dilations: range, *, strict: bool) -> Box:
+    """Bound k and the state over consecutive dilates, or over their interiors."""
+    first, last = dilations[0], dilations[-1]
+
+    def lowest(bound: Rational) -> int:
+        top = bound.numerator
+        return (top * (first if top > 0 else last) - (not strict)) // bound.denominator + 1
+
+    return [(first, last), *[(lowest(low), -lowest(-high)) for low, high in step.box]]
 
 
-def integer_range(low: Rational, high: Rational, k: int, *, strict: bool) -> tuple[int, int]:
-    """Give the least and the greatest integer in k·[low, high], or in its interior."""
-    return lowest(low, k, strict=strict), -lowest(-high, k, strict=strict)
+def size_of(box: Box) -> int:
+    return prod([max(0, high - low + 1) for low, high in box])
 
 
-def lowest(bound: Rational, k: int, *, strict: bool) -> int:
-    return (bound.numerator * k - (not strict)) // bound.denominator + 1
-
-
-def cells(trellis: Trellis, k: int, *, strict: bool) -> list[int]:
+def cells(trellis: Trellis, dilations: range, *, strict: bool) -> list[int]:
     """Give the size of the array after each step."""
-    return [
-        prod(
-            max(0, high - low + 1)
-            for low, high in (integer_range(*side, k, strict=strict) for side in step.box)
-        )
-        for step in trellis
-    ]
+    return [size_of(box_of(step, dilations, strict=strict)) for step in trellis.steps]

@@ -147,7 +147,7 @@ class Run:
             if self._size > 1:
                 now = time.monotonic()
                 ahead = (now - began) * (len(jobs) - done) / done if done else 0
-                if max(ahead, now - self._started, self._expected) >= WORTH_WORKERS_SECONDS:
+                if max(ahead, now - self._started) >= WORTH_WORKERS_SECONDS:
                     self._pool.grow(len(jobs) - done if len(jobs) - done > 1 else 0)
                 if self._pool.is_warm() or self._expected >= _LONG_JOB_SECONDS:
                     break

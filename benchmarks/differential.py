@@ -1,0 +1,242 @@
+"""Hunt for wrong answers: seeded random problems, every method, direct enumeration and isl.
+
+python benchmarks/differential.py --first 0 --count 1000
+
+A case is named by its seed, so `--first SEED --count 1` repeats it. Exit status 1 means a fault.
+"""
+
+import argparse
+import os
+import random
+import signal
+import sys
+import traceback
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from itertools import permutations, product
+from multiprocessing import Pipe, get_context
+from unittest import mock
+
+import islpy  # noqa: F401 - loaded once here, not in every child
+from peers import isl_count
+
+import insideout as io
+from insideout.complexes.functions import FUNCTIONS
+from insideout.engine import ehrhart, estimates, orbits, planner, subsets
+
+# Each forces a route that the planner keeps for large inputs.
+ROUTES = {
+    "compiled": lambda: mock.patch.object(planner, "_BULK_SECONDS", -1),
+    "canonical labels": lambda: mock.patch.object(orbits, "_MAX_TABLE", 0),
+    "swept pieces": lambda: mock.patch.multiple(
+        ehrhart,
+        _MIN_SWEPT_DIMENSION=3,
+        estimates=mock.Mock(
+            wraps=estimates, SWEEP_PLANNING_SECONDS=0, series_seconds=lambda _: 0.3
+        ),
+    ),
+    "no cdd": lambda: mock.patch.dict(os.environ, INSIDEOUT_NO_CDD="1"),
+    "orbits of subsets": lambda: mock.patch.multiple(
+        subsets,
+        _QUICK_SECONDS=0,
+        estimates=mock.Mock(wraps=estimates, closure_seconds=lambda *_: -1),
+    ),
+}
+SECONDS_A_CASE = 20
+ISL_SECONDS = 0.5
+ISL_DILATIONS = (1, 2, 7, 60, 1001)
+
+
+def random_row(rng, n, size):
+    return [rng.randint(-size, size) if rng.random() < 0.7 else 0 for _ in range(n)]
+
+
+def random_polytope(rng, n):
+    size = 2 if n < 4 else 1
+
+    def number():
+        return Fraction(rng.randint(-size, size), rng.choice([1, 1, 1, 2, 3][: 7 - n]))
+
+    if rng.random() < 0.3 and n < 5:
+        points = [[number() for _ in range(n)] for _ in range(rng.randint(1, n + 3))]
+        return io.Polytope.from_vertices(points)
+    box = io.Polytope.cube(n, rng.choice([0, -1]), rng.choice([1, 1, Fraction(1, 2)]))
+    cuts = [random_row(rng, n, size) for _ in range(rng.choice([0, 0, 1, 2]))]
+    level = [random_row(rng, n, 2) for _ in range(rng.choice([0, 0, 0, 1, 1, 2]))]
+    return io.Polytope(
+        [*box.A, *cuts],
+        [*box.b, *[abs(number()) for _ in cuts]],
+        A_eq=level,
+        b_eq=[rng.choice([0, 0, 1, Fraction(1, 2)]) for _ in level],
+    )
+
+
+def random_inside_out(rng):
+    """Half are made symmetric; some then get a linear map that breaks the lattice's symmetry."""
+    n = rng.choice([1, 2, 2, 3, 3, 3, 4, 4, 5])
+    polytope = random_polytope(rng, n)
+    affine = rng.random() < 0.6
+    rows = [
+        (*random_row(rng, n, 2 if n < 4 else 1), rng.choice([0, 0, 1, -1, Fraction(1, 2)]) * affine)
+        for _ in range(rng.randint(0, 7 - n))
+    ]
+    if rng.random() < 0.5 and rows:
+        polytope = io.Polytope.cube(n, rng.choice([0, -1]), 1) if rng.random() < 0.8 else polytope
+        rows = sorted({(*p, *rows[0][min(n, 3) :]) for p in permutations(rows[0][: min(n, 3)])})
+        if n in (2, 3) and rng.random() < 0.6:
+            columns = [[int(i == j) for i in range(n)] for j in range(n)]
+            columns[0][:2] = rng.choice([(2, 0), (1, -1), (3, 1)])
+            columns[1][0] = rng.choice([0, 1])
+
+            def mapped(matrix):
+                return [
+                    [sum(a * x for a, x in zip(row, c, strict=False)) for c in columns]
+                    for row in matrix
+                ]
+
+            polytope = io.Polytope(
+                mapped(polytope.A), polytope.b, A_eq=mapped(polytope.A_eq), b_eq=polytope.b_eq
+            )
+            rows = [(*new, old[-1]) for new, old in zip(mapped(rows), rows, strict=True)]
+    arrangement = io.Arrangement([r[:-1] for r in rows], [r[-1] for r in rows], ambient_dim=n)
+    return io.InsideOutPolytope(polytope, arrangement, include_boundary=rng.random() < 0.3)
+
+
+def random_matrix(rng):
+    n, m = rng.randint(1, 4), rng.randint(1, 6)
+    size = rng.choice([1, 2, 2, 3]) if n < 4 and m < 6 else 1
+    columns = [random_row(rng, n, size) for _ in range(m)]
+    if n in (2, 3) and rng.random() < 0.3:
+        shapes = {
+            tuple(s * x for s, x in zip(signs, p, strict=True))
+            for p in permutations(columns[0])
+            for signs in product((1, -1), repeat=n)
+        }
+        columns = sorted(shapes)[:m]
+    if rng.random() < 0.4:
+        factor = rng.choice([2, 2, 3, 4])
+        columns = [[factor * c[0], *c[1:]] for c in columns]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def require(condition, *context):
+    if not condition:
+        raise AssertionError(context)
+
+
+def compare_methods(count, expected, methods, rng, tally):
+    for method in methods:
+        route = rng.choice(list(ROUTES))
+        with ROUTES[route]():
+            found = count(method=method, symmetry=rng.random() < 0.8, workers=1)
+        require(found == expected, method, route, found, expected)
+        tally[f"method {method}"] += 1
+
+
+def require_verified(subject, tally):
+    report = io.verify(subject, workers=1)
+    require(report.ok, [check for check in report.checks if check.status == "failed"])
+    tally["values enumerated"] += sum(len(check.comparisons) for check in report.checks)
+
+
+def check_inside_out(rng, tally):
+    problem = random_inside_out(rng)
+    function = problem.ehrhart_quasipolynomial(workers=1)
+    methods = ["flats", "flats"] + ["regions"] * (not problem.include_boundary)
+    if function.period * (problem.dim + 1) <= 40 and problem.dim <= 3 and function.period < 7:
+        methods.append("sweep")
+    compare_methods(problem.ehrhart_quasipolynomial, function, methods, rng, tally)
+    for k in (1, rng.randint(2, 9)):
+        require(problem.count(k, method="sweep") == problem.count(k) == function(k), "count", k)
+    with mock.patch("insideout.engine.solve._function", side_effect=io.errors.PeriodLimitError):
+        k = rng.randint(1, 10**20)
+        require(
+            problem.dim > 3 or problem.count(k, method="flats", workers=1) == function(k),
+            "cones",
+            k,
+        )
+    n_regions = len({region.signs for region in problem.regions()})
+    require(n_regions == problem.n_regions() == problem.n_regions(method="regions"), "regions")
+    arrangement = problem.arrangement
+    require(
+        len(list(arrangement.regions())) == abs(arrangement.characteristic_polynomial()(-1)),
+        "chambers",
+    )
+    require_verified(problem, tally)
+    # isl takes each inequality as strict, which is the interior only if none is an equation.
+    is_solid = problem.dim == problem.polytope.ambient_dim and all(map(any, problem.polytope.A))
+    if is_solid and len(arrangement.A) <= 4 and (values := isl_values(problem)):
+        require(values == list(map(function, ISL_DILATIONS)), "isl", values)
+        tally["compared with isl"] += 1
+
+
+def isl_values(problem):
+    """Ask isl in a process of its own, since a few small inputs keep it for many minutes."""
+    ours, theirs = Pipe()
+    child = get_context("fork").Process(
+        target=lambda: theirs.send(list(map(isl_count(problem), ISL_DILATIONS)))
+    )
+    child.start()
+    try:
+        return ours.recv() if ours.poll(ISL_SECONDS) else None
+    finally:
+        child.kill()
+        child.join()
+
+
+def check_matrix(rng, tally):
+    X = io.CellComplex(random_matrix(rng))
+    for name, function in FUNCTIONS.items():
+        expected = function(X, workers=1)
+        methods = (
+            ["subsets", "subsets", "regions"]
+            if name.startswith("modular")
+            else ["flats", "regions"]
+        )
+        if name.startswith("integral") and io.is_totally_unimodular(X):
+            methods.append("sweep")
+        compare_methods(
+            lambda f=function, **options: f(X, **options), expected, methods, rng, tally
+        )
+    require_verified(X, tally)
+
+
+def _out_of_time(*_):
+    raise TimeoutError
+
+
+def run_case(seed):
+    kind, check = [("polytopes", check_inside_out), ("matrices", check_matrix)][seed % 3 == 2]
+    tally = Counter()
+    signal.signal(signal.SIGALRM, _out_of_time)
+    signal.alarm(SECONDS_A_CASE)
+    try:
+        check(random.Random(seed), tally)
+        tally[kind] += 1
+    except (TimeoutError, io.LimitError) as error:
+        print(f"seed {seed} given up: {error!r}"[:200], flush=True)
+        tally["given up"] += 1
+    except Exception:
+        print(f"seed {seed} FAILED\n{traceback.format_exc()[-1500:]}", flush=True)
+        tally["faults"] += 1
+    signal.alarm(0)
+    return tally
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    arguments = parser.parse_args()
+    seeds = range(arguments.first, arguments.first + arguments.count)
+    with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
+        total = sum(pool.map(run_case, seeds, chunksize=10), Counter())
+    for name, n in sorted({"faults": 0, **total}.items()):
+        print(f"{name}: {n}")
+    return 1 if total["faults"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
