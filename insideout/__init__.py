@@ -42,6 +42,9 @@ from insideout.complexes.unimodularity import (
 )
 from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
 from insideout.errors import InputError, InsideOutError, LimitError
+from insideout.formats.complexes import read_complex, read_complexes
+from insideout.formats.native import load, save
+from insideout.formats.polytopes import read_polytope, write_polytope
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
@@ -96,6 +99,12 @@ __all__ = [
     "totally_cyclic_orientations",
     "tutte_polynomial",
     "verify",
+    "load",
+    "save",
+    "read_complex",
+    "read_complexes",
+    "read_polytope",
+    "write_polytope",
 ]
 
 _logging.getLogger(__name__).addHandler(_logging.NullHandler())

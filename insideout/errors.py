@@ -42,3 +42,10 @@ class ConsistencyError(InsideOutError):
 
     def __str__(self) -> str:
         return f"a self-check failed: {super().__str__()}. This is a bug; please report it."
+
+
+def missing_extra(extra: str, need: str) -> InputError:
+    return InputError(
+        f'{need}, which is not installed. Run: pip install "insideout-polytopes[{extra}]" '
+        f'(in a clone: pip install ".[{extra}]")'
+    )

@@ -94,7 +94,7 @@ def polynomial_text(polynomial: fmpq_poly, style: Style) -> str:
     lengths = [len(form.replace(" ", "")) for form in (_factored(polynomial, TEXT), plain)]
     if style.latex:
         lengths[1] = len(_terms(polynomial, "k", TEXT).replace(" ", ""))
-    slack = 1 if polynomial.degree() > 1 else 0
+    slack = 3 if polynomial.degree() > 1 else 0
     return _factored(polynomial, style) if lengths[0] <= lengths[1] + slack else plain
 
 

@@ -190,3 +190,11 @@ def series_of(function: GeneratingFunction, *, first: int) -> EhrhartSeries:
     constant = function.numerator[0] if first else 0
     series._set(function.numerator - constant * expanded(function.poles), function.poles)
     return series
+
+
+def series_of_function(function: QuasiPolynomial) -> EhrhartSeries:
+    """Sum an integer-valued function from k = 1 on."""
+    poles = tuple((n, len(part)) for n, part in function._parts.items())
+    require_small_order(max(function._parts, default=1))
+    values = [int(function(k)) for k in range(degree_of(poles))]
+    return series_of(GeneratingFunction.from_values(values, 0, poles), first=1)

@@ -164,3 +164,8 @@ def _checked(numerator: list[int], poles: Poles) -> GeneratingFunction:
     if numerator[:1] != [1]:
         raise ConsistencyError("a series from Normaliz does not start with 1")
     return GeneratingFunction(fmpz_poly(numerator), poles)
+
+
+def goal_names() -> set[str]:
+    """List the computation goals and options that an input file may name."""
+    return {name for group in library.NmzListConeProperties() for name in group}

@@ -8,10 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
-from flint import fmpq_poly
-
-from insideout.algebra.exact import integer, integer_vector, to_flint
-from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
+from insideout.algebra.exact import integer, integer_vector
+from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.complex import CellComplex, as_complex
 from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
 from insideout.complexes.table import from_toric_count, table_of
@@ -48,9 +46,7 @@ def integral_chromatic(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
     """
     X = as_complex(X)
     if settings_of(options).method == "auto" and is_graphic(X):
-        # Only differences of colors matter, and there are 2k - 1 colors.
-        coefficients = table_of(X, options).modular("chromatic").coefficients()
-        return from_polynomial(fmpq_poly(list(map(to_flint, coefficients)))(fmpq_poly([-1, 2])))
+        return table_of(X, options).integral_chromatic_of_graph()
     return coloring_polytope(X).ehrhart_quasipolynomial(**options)
 
 

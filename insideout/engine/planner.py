@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from statistics import fmean
 
+from insideout.algebra.exact import to_text
 from insideout.algebra.lattices import Rows
 from insideout.engine import estimates
 from insideout.engine.flats import Flats
@@ -191,3 +192,16 @@ def choose(problem: Problem, method: str, use_symmetry: bool, k: int | None = No
     parts = [problem] if method == "regions" else components(problem)
     planned = {part: _chosen(part, method, use_symmetry, k) for part in dict.fromkeys(parts)}
     return [planned[part] for part in parts]
+
+
+def explained(choices: list[Choice]) -> list[str]:
+    """Give a line for each distinct component: its method, its size and the estimates compared."""
+    lines = []
+    for problem, choice in {choice.problem: choice for choice in choices}.items():
+        facts = f"dimension {problem.dim}, {len(problem.hyperplanes)} hyperplanes"
+        if choice.symmetry.generators:
+            facts += f", {to_text(choice.symmetry.order)} symmetries"
+        compared = sorted(choice.estimates.items(), key=lambda pair: pair[1])
+        times = ", ".join(f"{name} {estimates.duration(seconds)}" for name, seconds in compared)
+        lines.append(f"{choice.method} ({facts}); estimates: {times}")
+    return lines

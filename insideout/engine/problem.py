@@ -133,6 +133,14 @@ def central_point(facets: Matrix, dim: int) -> Vector:
     """Return a point in the relative interior of the cone; its t is 0 if the polytope is empty."""
     if not facets:
         return dilation_row(dim)
+    normals = flint_matrix([row[:-1] for row in facets])
+    if len(facets) <= dim and normals.rank() == len(facets):
+        # Independent normals, as of an orthant: every slack can be 1.
+        weights = (normals * normals.transpose()).solve(
+            flint_matrix([(1 - row[-1],) for row in facets])
+        )
+        numerators, denominator = (normals.transpose() * weights).numer_denom()
+        return (*map(int, numerators.entries()), int(denominator))
     return _least_squares_centre(facets) or polyhedra.relative_interior(
         (*facets, dilation_row(dim))
     )
@@ -170,7 +178,12 @@ def recession_direction(chart: Chart) -> Vector | None:
         return None
     normals = [row[:-1] for row in chart.facets]
     lines = kernel(normals, chart.dim)
-    direction = lines[0] if lines else polyhedra.relative_interior(normals)
+    if lines:
+        direction = lines[0]
+    elif len(normals) == chart.dim:
+        direction = central_point(tuple((*row, 0) for row in normals), chart.dim)[:-1]
+    else:
+        direction = polyhedra.relative_interior(normals)
     if not any(direction):
         return None
     return primitive([dot(direction, column) for column in transpose(chart.basis[:-1])][:-1])

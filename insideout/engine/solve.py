@@ -11,7 +11,7 @@ from insideout.algebra import parts
 from insideout.algebra.generating import GeneratingFunction, Plain
 from insideout.engine import estimates
 from insideout.engine.flats import sum_over_flats
-from insideout.engine.planner import Choice, choose
+from insideout.engine.planner import Choice, choose, explained
 from insideout.engine.problem import Problem, normal_rank
 from insideout.engine.regions import sum_over_regions
 from insideout.engine.running.run import Run
@@ -26,8 +26,8 @@ logger = logging.getLogger("insideout")
 def _plan(run: Run, problem: Problem, k: int | None) -> list[Choice]:
     choices = run.call(choose, problem, run.settings.method, run.settings.symmetry, k)
     seconds = sum({choice.problem: choice.seconds for choice in choices}.values())
-    for choice in choices:
-        logger.info("method %s, about %s", choice.method, estimates.duration(choice.seconds))
+    for line in explained(choices):
+        logger.info("method %s", line)
     if run.settings.method != "sweep":  # a sweep that is too large says so itself
         estimates.refuse_if_hopeless(seconds, "this count", run.settings.force)
     run.expect(seconds)

@@ -11,8 +11,7 @@ from insideout.algebra.generating import ZERO, GeneratingFunction
 from insideout.algebra.lattices import pairings
 from insideout.algebra.series import EhrhartSeries, series_of
 from insideout.engine import solve
-from insideout.engine.estimates import duration
-from insideout.engine.planner import check_method, choose
+from insideout.engine.planner import check_method, choose, explained
 from insideout.engine.problem import Chart, Problem, problem_of
 from insideout.engine.running.run import Run
 from insideout.errors import InputError
@@ -122,13 +121,9 @@ class Question:
                 return Plan("flats", 0.0, "there is nothing to count")
             t = None if k is None else k // self.chart.step or None
             choices = run.call(choose, problem, settings.method, settings.symmetry, t)
-        lines = []
-        for choice in {choice.problem: choice for choice in choices}.values():
-            compared = sorted(choice.estimates.items(), key=lambda pair: pair[1])
-            facts = f"dimension {choice.problem.dim}, {len(choice.problem.hyperplanes)} hyperplanes"
-            if choice.symmetry.generators:
-                facts += f", {choice.symmetry.order} symmetries"
-            times = ", ".join(f"{name} {duration(seconds)}" for name, seconds in compared)
-            lines.append(f"{choice.method} ({facts}); estimates: {times}")
         costliest = max(choices, key=lambda choice: choice.seconds)
-        return Plan(costliest.method, sum(choice.seconds for choice in choices), "\n".join(lines))
+        return Plan(
+            costliest.method,
+            sum(choice.seconds for choice in choices),
+            "\n".join(explained(choices)),
+        )

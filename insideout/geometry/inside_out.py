@@ -179,7 +179,7 @@ class InsideOutPolytope(Immutable):
         Examples
         --------
         >>> print(catalog.get("magic-squares:4").plan())
-        flats (dimension 8, 120 hyperplanes, 64 symmetries); estimates: flats ..., regions ...
+        flats (dimension 8, 100 hyperplanes, 64 symmetries); estimates: flats ..., regions ...
         """
         return self._question(closed=False).plan(options, None if k is None else dilation(k))
 

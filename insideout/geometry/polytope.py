@@ -176,7 +176,7 @@ class Polytope(Immutable):
         --------
         >>> print(Polytope.cube(1, 0, "1/2").ehrhart_quasipolynomial())
         (k + 1)/2  if k is odd
-        (k + 2)/2  if k is even
+        k/2 + 1    if k is even
         """
         return self.ehrhart_series(interior, **options).quasipolynomial()
 

@@ -1,0 +1,21 @@
+"""Every test and docstring example runs in a scratch folder, with the public names at hand."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import insideout
+
+os.environ["MPLBACKEND"] = "agg"
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _scratch_folder(doctest_namespace, tmp_path, monkeypatch):
+    doctest_namespace.update({name: getattr(insideout, name) for name in insideout.__all__})
+    monkeypatch.chdir(tmp_path)

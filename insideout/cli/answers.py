@@ -1,0 +1,159 @@
+"""Computing what a command was asked for: a function, its series, or only some values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from insideout.algebra.exact import Rational
+from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.algebra.series import EhrhartSeries, series_of_function
+from insideout.cli.options import with_own_checkpoint
+from insideout.complexes.complex import CellComplex
+from insideout.complexes.functions import FUNCTIONS, POLYTOPES, is_graphic
+from insideout.complexes.table import Table, table_of
+from insideout.engine.estimates import duration
+from insideout.errors import InputError, LimitError
+from insideout.geometry.arrangement import Arrangement
+from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.geometry.polytope import Polytope
+
+ORIENTATIONS = "orientations"
+
+# Unasked, the command does not hold up the other functions for one that takes longer than this.
+_UNASKED_SECONDS = 1800
+
+
+@dataclass(frozen=True)
+class Request:
+    ks: Sequence[int]
+    series: bool = False
+    values_only: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A function as far as it was asked for; or a single number; or the limit that was met."""
+
+    name: str
+    function: QuasiPolynomial | None = None
+    series: EhrhartSeries | None = None
+    values: dict[int, Rational] = field(default_factory=dict)
+    number: int | None = None
+    error: LimitError | None = None
+
+
+def _answer(
+    name: str,
+    request: Request,
+    function: QuasiPolynomial,
+    series: Callable[[], EhrhartSeries] | None = None,
+) -> Answer:
+    values = {k: function(k) for k in request.ks}
+    if request.values_only:
+        return Answer(name, values=values)
+    found = (series() if series else series_of_function(function)) if request.series else None
+    return Answer(name, function, found, values)
+
+
+def polytope_answer(
+    name: str, thing: Any, request: Request, closed: bool, options: dict[str, Any]
+) -> Answer:
+    """Count a Polytope, InsideOutPolytope or PolytopeUnion."""
+
+    def flag(is_closed: bool) -> bool:
+        return not is_closed if isinstance(thing, Polytope) else is_closed
+
+    reciprocal = isinstance(thing, Polytope) or (
+        isinstance(thing, InsideOutPolytope) and not thing.include_boundary
+    )
+    if request.values_only and (reciprocal or min(request.ks) > 0):
+        sign = -1 if thing.dim % 2 else 1
+        values = {
+            k: thing.count(k, flag(closed), **options)
+            if k > 0 or (closed and not k)
+            else sign * thing.count(-k, flag(not closed), **options)
+            for k in request.ks
+        }
+        return Answer(name, values=values)
+    series = thing.ehrhart_series(flag(closed), **options)
+    return _answer(name, request, series.quasipolynomial(), lambda: series)
+
+
+def geometry_answer(
+    thing: Any, request: Request, variant: str | None, options: dict[str, Any]
+) -> Answer:
+    """Answer `ehrhart`, where the variant is "closed", "interior" or "modular"."""
+    if isinstance(thing, Arrangement) != (variant == "modular") and variant is not None:
+        raise InputError(f"--{variant} does not apply to {thing!r}")
+    if isinstance(thing, Arrangement):
+        name = "characteristic_quasipolynomial" if variant else "characteristic_polynomial"
+        return _answer(name, request, getattr(thing, name)(**options))
+    if variant == "interior" and isinstance(thing, InsideOutPolytope):
+        thing = InsideOutPolytope(thing.polytope, thing.arrangement)
+    closed = variant == "closed" or (variant is None and isinstance(thing, Polytope))
+    return polytope_answer(
+        "closed_count" if closed else "open_count", thing, request, closed, options
+    )
+
+
+def complex_answers(
+    X: CellComplex, names: Sequence[str], request: Request, options: dict[str, Any]
+) -> Iterator[Answer]:
+    """Yield the chosen functions, or all of them, the quick ones first; a limit stops only its own."""
+    method = options["method"]
+    everything = [*sorted(FUNCTIONS, key=lambda name: "integral" in name), ORIENTATIONS]
+    everything.insert(3, everything.pop())
+    patient = (
+        bool(names)
+        or any(options[key] for key in ("force", "timeout", "checkpoint"))
+        or "executor" in options
+    )
+
+    def options_for(name: str, methods: Sequence[str]) -> dict[str, Any]:
+        # Among all the functions, a method is used for those that it applies to.
+        chosen = {**options, "method": method if names or method in methods else "auto"}
+        return with_own_checkpoint(chosen, "" if len(names) == 1 else name)
+
+    @cache
+    def table() -> Table | LimitError:
+        try:
+            return table_of(X, {**options_for("subsets", ()), "method": "auto"})
+        except LimitError as error:
+            return error
+
+    def known_table() -> Table:
+        if isinstance(found := table(), LimitError):
+            raise found
+        return found
+
+    def integral(name: str, kind: str) -> Answer:
+        chosen = options_for(name, ("regions", "flats", "sweep"))
+        if kind == "chromatic" and chosen["method"] == "auto" and is_graphic(X):
+            return _answer(name, request, known_table().integral_chromatic_of_graph())
+        polytope = POLYTOPES[kind](X)
+        k = max(request.ks) if request.values_only and min(request.ks) > 0 else None
+        if not patient and (seconds := polytope.plan(k, **chosen).seconds) > _UNASKED_SECONDS:
+            flag = name.replace("_", "-")
+            raise LimitError(
+                f"out of easy reach: the estimate is {duration(seconds)} on one core. "
+                f"Ask for it with --function {flag}, or for single values with --values-only --at K"
+            )
+        return polytope_answer(name, polytope, request, False, chosen)
+
+    for name in names or everything:
+        family, _, kind = name.partition("_")
+        try:
+            if name == ORIENTATIONS:
+                yield Answer("acyclic_orientations", number=known_table().n_acyclic())
+                yield Answer("totally_cyclic_orientations", number=known_table().n_totally_cyclic())
+            elif family == "integral":
+                yield integral(name, kind)
+            elif (chosen := options_for(name, ("regions",)))["method"] in ("auto", "subsets"):
+                yield _answer(name, request, known_table().modular(kind))
+            else:
+                yield _answer(name, request, FUNCTIONS[name](X, **chosen))
+        except LimitError as error:
+            yield Answer(name, error=error)

@@ -1,0 +1,172 @@
+"""The commands `verify` and `check`."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import click
+
+from insideout.algebra.exact import Rational, integer, parse_number, to_text
+from insideout.cli import options, status
+from insideout.cli.answers import Request, geometry_answer
+from insideout.cli.counting import FunctionName
+from insideout.cli.options import counting_options
+from insideout.cli.output import for_each, print_json
+from insideout.cli.sources import Item, geometry_of, items_of, require_complex, single_item
+from insideout.complexes.functions import FUNCTIONS
+from insideout.errors import InputError
+from insideout.formats.source import located, open_source
+from insideout.geometry.arrangement import Arrangement
+from insideout.verification.claims import check_claim
+from insideout.verification.formulas import Formula
+from insideout.verification.verify import verify
+
+
+@click.command("verify")
+@options.source
+@options.construction
+@click.option(
+    "--effort", type=int, default=1, metavar="N", help="Multiply the budgets, to skip less."
+)
+@options.as_json
+@options.running
+def verify_command(
+    source: str, format: str | None, polytope: str | None, effort: int, as_json: bool, **flags: Any
+) -> int:
+    """Check the paper's theorems on a complex, or reciprocity on a polytope.
+
+    The exit status is 1 if a check fails.
+
+    \b
+    Examples:
+      insideout verify pyramid
+      insideout verify magic-squares:3 --json
+    """
+    with counting_options(flags) as shared:
+
+        def work(item: Item) -> int:
+            thing = geometry_of(item, polytope) if polytope else item.load()[0]
+            if isinstance(thing, Arrangement):
+                raise InputError(
+                    f"{item.name} is an arrangement; verify takes a complex or a polytope"
+                )
+            report = verify(thing, effort=effort, **shared)
+            if as_json or item.number:
+                record = {"record": item.number} if item.number else {}
+                click.echo(
+                    json.dumps({**json.loads(report.to_json()), "input": item.name, **record})
+                )
+            else:
+                click.echo(report)
+            return status.OK if report.ok else status.FAILED_CHECK
+
+        return for_each(
+            items_of(source, format, wants_complex=True if polytope else None), work, None
+        )
+
+
+def _bfile_terms(path: str) -> tuple[list[Rational], int]:
+    source, terms, offset = open_source(path), [], 0
+    with located(source.name):
+        for number, line in source.lines():
+            words = line.replace(",", " ").replace(";", " ").split()
+            if len(words) != 2:
+                raise InputError(f"line {number}: expected an index and a term")
+            k = integer(words[0], f"line {number}: the index")
+            offset = offset if terms else k
+            if k != offset + len(terms):
+                raise InputError(f"line {number}: expected the index {offset + len(terms)}")
+            terms.append(parse_number(words[1], f"line {number}: the term"))
+    return terms, offset
+
+
+@click.command()
+@options.source
+@click.option(
+    "-f",
+    "--function",
+    "name",
+    type=FunctionName(),
+    metavar="NAME",
+    help="Read a complex, and take this function of it.",
+)
+@click.option("--closed", "variant", flag_value="closed", help="Take the closed count.")
+@click.option(
+    "--interior", "variant", flag_value="interior", help="Take the count of the interior."
+)
+@click.option(
+    "--modular", "variant", flag_value="modular", help="Take an arrangement's quasipolynomial."
+)
+@click.option("--formula", metavar="TEXT", help="The claim, as a formula in one variable.")
+@click.option("--terms", metavar="LIST", help="The claim, as consecutive terms.")
+@click.option("--bfile", metavar="PATH", help="The claim, as an OEIS b-file.")
+@click.option(
+    "--offset",
+    type=int,
+    default=1,
+    metavar="K",
+    help="Where the terms or the formula start; by default 1.",
+)
+@options.as_json
+@options.running
+def check(
+    source: str,
+    format: str | None,
+    name: str | None,
+    variant: str | None,
+    formula: str | None,
+    terms: str | None,
+    bfile: str | None,
+    offset: int,
+    as_json: bool,
+    **flags: Any,
+) -> int:
+    """Compare your own formula or terms with the computed function.
+
+    The exit status is 1 if they differ.
+
+    \b
+    Examples:
+      insideout check complete-graph:4 -f integral-flow --formula "4(k-1)(k-2)(k-3)"
+      insideout check magic-squares:3 --terms 8,16,40,64 --offset 10
+    """
+    if [formula, terms, bfile].count(None) != 2:
+        raise InputError("give the claim with exactly one of --formula, --terms and --bfile")
+    if name and variant:
+        raise InputError(f"--{variant} cannot be combined with --function")
+    claim: Any = formula
+    if formula is not None:
+        Formula(formula)  # a typing error should not wait for a long count
+    elif terms is not None:
+        claim = [
+            parse_number(word, f"term {i}")
+            for i, word in enumerate(terms.replace(",", " ").split(), 1)
+        ]
+    else:
+        claim, offset = _bfile_terms(str(bfile))
+    item = single_item(source, format, wants_complex=name is not None)
+    with counting_options(flags) as shared:
+        if name is not None:
+            function: Any = FUNCTIONS[name](require_complex(item, item.load()[0]), **shared)
+        else:
+            thing = geometry_of(item, None, remedy="choose one of its functions with --function")
+            function = geometry_answer(thing, Request(()), variant, shared).function
+    result = check_claim(function, claim, offset)
+    if as_json:
+        difference = result.first_difference and [
+            None if x is None else to_text(x) for x in result.first_difference
+        ]
+        factor = None if result.factor is None else to_text(result.factor)
+        print_json(
+            item,
+            agrees=result.agrees,
+            proved=result.proved,
+            first_difference=difference,
+            shift=result.shift,
+            factor=factor,
+            message=result.message,
+        )
+    else:
+        click.echo(result)
+    return status.OK if result else status.FAILED_CHECK

@@ -1,0 +1,128 @@
+"""Printing answers as text, JSON, LaTeX or an OEIS b-file."""
+
+from __future__ import annotations
+
+import json
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import click
+
+from insideout.algebra.documents import document
+from insideout.algebra.exact import Rational, to_text
+from insideout.cli import status
+from insideout.cli.answers import Answer
+from insideout.cli.sources import Item
+from insideout.errors import InsideOutError
+from insideout.formats.native import to_document
+
+_MAX_LISTED_PERIOD = 60
+_LATEX_NAMES = {"chromatic": r"\chi", "tension": r"\tau", "flow": r"\varphi"}
+_LATEX_ESCAPES = str.maketrans(
+    {
+        **{c: "\\" + c for c in "#$%&_{}"},
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+    }
+)
+
+
+def _title(answer: Answer) -> str:
+    return answer.name.replace("_", " ")
+
+
+def _text(answer: Answer) -> str:
+    if answer.number is not None:
+        return f"{_title(answer)}: {answer.number}"
+    lines = [] if answer.function is None else [str(answer.function)]
+    lines += [] if answer.series is None else [f"series: {answer.series}"]
+    lines += [f"at k = {k}: {to_text(value)}" for k, value in answer.values.items()]
+    return f"{_title(answer)}:\n" + textwrap.indent("\n".join(lines), "  ")
+
+
+def _latex(answer: Answer) -> str:
+    if answer.number is not None:
+        return rf"\[ \text{{{_title(answer)}}}: {answer.number} \]"
+    family, _, kind = answer.name.partition("_")
+    symbol = _LATEX_NAMES[kind] + "^*" * (family == "modular") if kind in _LATEX_NAMES else "f"
+    lines = [] if answer.function is None else [f"{symbol}(k) = {answer.function.to_latex()}"]
+    lines += (
+        [] if answer.series is None else [rf"\sum_k {symbol}(k) z^k = {answer.series.to_latex()}"]
+    )
+    lines += [f"{symbol}({k}) = {to_text(value)}" for k, value in answer.values.items()]
+    return "\n".join(rf"\[ {line} \]" for line in lines)
+
+
+def _bfile(answer: Answer) -> str:
+    return "\n".join(f"{k} {to_text(value)}" for k, value in sorted(answer.values.items()))
+
+
+def _number(value: Rational) -> int | str:
+    return value if isinstance(value, int) else to_text(value)
+
+
+def _fields(answer: Answer) -> Any:
+    if answer.number is not None:
+        return answer.number
+    fields: dict[str, Any] = {} if answer.error is None else {"error": str(answer.error)}
+    if (function := answer.function) is not None:
+        fields |= {"text": str(function), "degree": function.degree, "period": function.period}
+        if function.period <= _MAX_LISTED_PERIOD:
+            fields["constituents"] = [
+                list(map(_number, function.coefficients(r))) for r in range(function.period)
+            ]
+        fields["quasipolynomial"] = to_document(function)
+    if answer.series is not None:
+        fields["series"] = to_document(answer.series)
+    if answer.values:
+        fields["values"] = {str(k): _number(value) for k, value in answer.values.items()}
+    return fields
+
+
+def print_json(item: Item, **fields: Any) -> None:
+    record = {"record": item.number} if item.number else {}
+    click.echo(json.dumps(document("result", input=item.name, **record, **fields)))
+
+
+def print_answers(
+    item: Item, facts: dict[str, Any], answers: Iterable[Answer], output: str | None
+) -> int:
+    """Print each answer as it comes, and return the exit status."""
+    output = output or ("json" if item.number else "text")
+    heading = f"{item.name}: " + ", ".join(
+        f"{key.replace('_', ' ')} {value}" for key, value in facts.items()
+    )
+    if output in ("text", "latex"):
+        click.echo(heading if output == "text" else f"% {heading.translate(_LATEX_ESCAPES)}")
+    elif output == "bfile" and item.number:
+        click.echo(f"# {item.name}")
+    fields, result = {}, status.OK
+    for answer in answers:
+        if answer.error is not None:
+            status.say(f"{_title(answer)} of {item.name}: {answer.error}")
+            result = status.LIMIT
+        if output == "json":
+            fields[answer.name] = _fields(answer)
+        elif answer.error is None:
+            click.echo({"text": _text, "latex": _latex, "bfile": _bfile}[output](answer))
+    if output == "json":
+        print_json(item, **facts, **fields)
+    return result
+
+
+def for_each(items: Iterator[Item], work: Callable[[Item], int], output: str | None) -> int:
+    """Work through the records, going on after a bad one; return the lowest status that is not 0."""
+    statuses = set()
+    for item in items:
+        try:
+            statuses.add(work(item))
+        except InsideOutError as error:
+            if not item.number:
+                raise
+            status.say(error)
+            statuses.add(status.status_of(error))
+            if output in (None, "json"):
+                print_json(item, error=str(error))
+    return min(statuses - {status.OK}, default=status.OK)

@@ -1,0 +1,136 @@
+"""What a command works on: a file, standard input or a catalogue name."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from typing import Any
+
+from insideout import catalog
+from insideout.complexes.complex import CellComplex
+from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
+from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
+from insideout.errors import InputError, InsideOutError
+from insideout.formats.complexes import Record, records_of
+from insideout.formats.matrices import NPY_MAGIC
+from insideout.formats.polytopes import evident_format, is_polytope_format, polytope_of
+from insideout.formats.source import Source, located, open_source, printable
+
+CONSTRUCTIONS: dict[str, Callable[[Any], Any]] = {
+    "coloring": coloring_polytope,
+    "tension": tension_polytope,
+    "flow": flow_polytope,
+    "modular-tension": modular_tension_polytope,
+    "modular-flow": modular_flow_polytope,
+}
+
+
+@dataclass(frozen=True)
+class Item:
+    """A thing to work on. `number` counts the records of a file that has several, and is else 0."""
+
+    name: str
+    load: Callable[[], tuple[Any, str]]
+    number: int = 0
+
+
+def _holds_polytope(source: Source, format: str | None) -> bool:
+    if source.data.startswith(NPY_MAGIC):
+        return False
+    with located(source.name):
+        if '"insideout.complex"' in source.text:
+            return False
+        if format is not None:
+            return is_polytope_format(format)
+        if evident_format(source):
+            return True
+        # LattE's first line gives the size of the rest.
+        rows = [line.replace(",", " ").split() for _, line in source.lines()]
+    return bool(rows) and rows[0] == [str(len(rows) - 1), str(len(rows[-1]))]
+
+
+def _from_catalogue(name: str) -> tuple[Any, str]:
+    try:
+        return catalog.get(name), ""
+    except InputError as error:
+        if "not a catalogue name" in str(error):
+            raise InputError(f"there is no such file, and {error}") from None
+        raise
+
+
+def _file_items(name: str, format: str | None, wants_complex: bool | None) -> Iterator[Item]:
+    source = open_source(name)
+    if not wants_complex and _holds_polytope(source, format):
+        wants_complex = False
+    elif wants_complex is False and format is None and _reads_as_complex(source):
+        wants_complex = True
+    if wants_complex is False:
+        yield Item(source.name, lambda: (polytope_of(source, format), ""))
+        return
+    records = records_of(source, format)
+    first = list(islice(records, 2))
+    if not first:
+        raise InputError(f"{source.name}: it holds no record")
+    record: Record
+    for number, record in enumerate(chain(first, records), 1):
+        yield (
+            Item(record.name or source.name, record.read, number)
+            if len(first) > 1
+            else Item(source.name, record.read)
+        )
+
+
+def _reads_as_complex(source: Source) -> bool:
+    """Tell whether a file that is no polytope is a complex, so that the error can say so."""
+    for read, verdict in (
+        (partial(polytope_of, source, "latte-h"), False),
+        (lambda: next(records_of(source, None)).read(), True),
+    ):
+        try:
+            read()
+        except (InsideOutError, StopIteration):
+            continue
+        return verdict
+    return False
+
+
+def items_of(name: str, format: str | None, *, wants_complex: bool | None) -> Iterator[Item]:
+    """List the records of a source; with `wants_complex` None, the content tells the kind."""
+    if (
+        name == "-"
+        or os.path.lexists(name)
+        or format is not None
+        or re.search(r"[/\\]|\.\w+$", name)
+    ):
+        return _file_items(name, format, wants_complex)
+    return iter([Item(printable(name), partial(_from_catalogue, name))])
+
+
+def single_item(name: str, format: str | None, *, wants_complex: bool | None) -> Item:
+    item = next(items_of(name, format, wants_complex=wants_complex))
+    if item.number:
+        raise InputError(f"{printable(name)} holds several records, and this command takes one")
+    return item
+
+
+def require_complex(item: Item, thing: Any) -> CellComplex:
+    if not isinstance(thing, CellComplex):
+        raise InputError(
+            f"{item.name} is not a complex; try `insideout ehrhart` or `insideout regions`"
+        )
+    return thing
+
+
+def geometry_of(item: Item, construction: str | None, remedy: str = "") -> Any:
+    """Load a polytope, a union or an arrangement; or build one from a complex."""
+    thing = item.load()[0]
+    if construction is not None:
+        return CONSTRUCTIONS[construction](require_complex(item, thing))
+    if isinstance(thing, CellComplex):
+        remedy = remedy or f"choose one of its polytopes with --polytope {'|'.join(CONSTRUCTIONS)}"
+        raise InputError(f"{item.name} is a complex; {remedy}")
+    return thing

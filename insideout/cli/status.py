@@ -1,0 +1,20 @@
+"""Exit statuses, and messages on standard error."""
+
+from __future__ import annotations
+
+import click
+
+from insideout.errors import ConsistencyError, InputError, InsideOutError
+from insideout.formats.source import printable
+
+OK, FAILED_CHECK, BAD_INPUT, LIMIT, BUG, INTERRUPTED = 0, 1, 2, 3, 70, 130
+
+
+def status_of(error: InsideOutError) -> int:
+    if isinstance(error, InputError):
+        return BAD_INPUT
+    return FAILED_CHECK if isinstance(error, ConsistencyError) else LIMIT
+
+
+def say(message: object) -> None:
+    click.echo("\n".join(map(printable, f"insideout: {message}".split("\n"))), err=True)

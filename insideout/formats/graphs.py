@@ -1,0 +1,136 @@
+"""Graphs: graph6 and sparse6, DIMACS, and edge lists."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from insideout.algebra.exact import shown
+from insideout.complexes.cells import MAX_CELLS, require_size
+from insideout.complexes.complex import CellComplex
+from insideout.errors import InputError
+from insideout.formats.source import Source, ambiguous, located
+from insideout.formats.tables import Row
+from insideout.formats.tokens import Tokens
+
+DIMACS_PROBLEM = re.compile(r"(?im)^[ \t]*p[ \t]+(?:edges?|col)\b")
+DASHES = re.compile(r"(?m)^[ \t]*\w+[ \t]*(?:--|->)[ \t]*\w+[ \t]*(?:[,;]|$)")
+
+_SIX_BIT = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)([?-~]+)")
+_EDGE = re.compile(r"\s*(\w+)\s*(?:--|->)\s*(\w+)\s*")
+
+
+def _order(body: str) -> tuple[int, int]:
+    """Decode the number of vertices; also give how many characters follow it."""
+    skip, length = (2, 6) if body.startswith("~~") else (1, 3) if body.startswith("~") else (0, 1)
+    n = 0
+    for character in body[skip : skip + length]:
+        n = 64 * n + ord(character) - 63
+    return n, len(body) - skip - length
+
+
+def is_six_bit(line: str) -> bool:
+    match = _SIX_BIT.fullmatch(line.strip())
+    if match is None:
+        return False
+    n, rest = _order(match[2])
+    return bool(match[1]) or line.lstrip().startswith(">>") or rest == (n * (n - 1) // 2 + 5) // 6
+
+
+def read_six_bit(number: int, line: str) -> CellComplex:
+    import networkx
+
+    with located(f"line {number}"):
+        match = _SIX_BIT.fullmatch(line.strip())
+        if match is None:
+            raise InputError(f"{shown(line)} has a character that graph6 and sparse6 do not use")
+        mark, body = match.groups()
+        if mark in (";", "&"):
+            raise InputError(
+                "incremental sparse6 and digraph6 are not supported; convert with nauty's copyg"
+            )
+        n, rest = _order(body)
+        needed = (n * (n - 1) // 2 + 5) // 6
+        if rest < 0 or (not mark and rest != needed):
+            raise InputError(
+                f"a graph on {n} vertices needs {needed} characters after its size, not {max(rest, 0)}"
+            )
+        require_size(
+            n,
+            6 * rest // (n.bit_length() + 1)
+            if mark
+            else sum((ord(c) - 63).bit_count() for c in body[len(body) - rest :]),
+        )
+        reader = networkx.from_sparse6_bytes if mark else networkx.from_graph6_bytes
+        return CellComplex.from_graph(reader((mark + body).encode()))
+
+
+def graph_of_edges(edges: Sequence[Row], format: str | None, vertices: Any = None) -> CellComplex:
+    """Build a graph; a repeated pair is a parallel edge for "edges", and dropped for "edges-simple"."""
+    first_seen: dict[frozenset[Any], int] = {}
+    kept = []
+    for line, cells in edges:
+        if not 2 <= len(cells) <= 3 or any(isinstance(cell, list) for cell in cells[2:]):
+            raise InputError(
+                f"line {line}: an edge has two ends and perhaps a weight, not {len(cells)} entries"
+            )
+        ends = [hashable(cell, line) for cell in cells[:2]]
+        if frozenset(ends) in first_seen and format is None:
+            cause = f"the edge of line {first_seen[frozenset(ends)]} comes again, as a parallel edge or as a repeat"
+            raise ambiguous(line, cause, "edges", "edges-simple")
+        if frozenset(ends) not in first_seen or format != "edges-simple":
+            kept.append(ends)
+        first_seen.setdefault(frozenset(ends), line)
+    return CellComplex.from_graph(kept, vertices)
+
+
+def hashable(cell: Any, line: int) -> Any:
+    """Check a vertex: an integer, a name, or a tuple of those."""
+    if isinstance(cell, list):
+        return tuple(hashable(part, line) for part in cell)
+    if cell == "" or not isinstance(cell, int | str):
+        raise InputError(f"line {line}: {shown(str(cell))} cannot be a vertex")
+    return cell
+
+
+def dashed_edges(lines: Sequence[tuple[int, str]]) -> list[Row]:
+    """Read pairs u--v, separated by commas or line ends."""
+    edges: list[Row] = []
+    for number, line in lines:
+        for part in filter(str.strip, re.split("[,;]", line)):
+            if (match := _EDGE.fullmatch(part)) is None:
+                raise InputError(
+                    f"line {number}: expected an edge such as 0--1, but found {shown(part)}"
+                )
+            edges.append(
+                (number, [int(v) if v.isdecimal() and len(v) < 100 else v for v in match.groups()])
+            )
+    return edges
+
+
+def read_dimacs(source: Source, format: str | None) -> CellComplex:
+    lines = list(source.lines(r"^\s*[cC%](?:\s|$)|#"))
+    tokens = Tokens(
+        lines[next((i for i, (_, line) in enumerate(lines) if DIMACS_PROBLEM.match(line)), 0) :]
+    )
+    if not (tokens.accept("p") and tokens.take()):
+        raise tokens.expected("the line 'p edge N M'")
+    line, n, m = (
+        tokens.line,
+        tokens.count("the number of vertices", MAX_CELLS),
+        tokens.count("the number of edges"),
+    )
+    edges: list[Row] = []
+    while tokens.next:
+        start = tokens.line
+        if not tokens.accept("e"):
+            raise tokens.expected("a line 'e U V'")
+        edges.append((start, [tokens.index("a vertex", n) + 1 for _ in "uv"]))
+        if tokens.line == start and tokens.at_number():
+            tokens.take()
+    pairs = {tuple(ends) for _, ends in edges}
+    both_ways = len(pairs) == len(edges) and all(u != v and (v, u) in pairs for u, v in pairs)
+    if len(edges) != m and not (both_ways and len(edges) == 2 * m):
+        raise InputError(f"line {line}: {m} edges are declared, but {len(edges)} are listed")
+    return graph_of_edges(edges, format or ("edges-simple" if both_ways else None), range(1, n + 1))

@@ -1,0 +1,179 @@
+"""Reading and writing polytopes, in whichever format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from insideout.algebra.exact import shown
+from insideout.errors import InputError
+from insideout.formats import cdd_latte, normaliz, normaliz_syntax
+from insideout.formats.native import from_document, json_of, save
+from insideout.formats.source import Source, located, open_source, write_text
+from insideout.geometry.arrangement import Arrangement
+from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.geometry.polytope import Polytope
+from insideout.geometry.region import Region
+from insideout.geometry.union import PolytopeUnion
+
+_OLD_TYPES = "|".join(
+    [*normaliz_syntax.MATRICES, *normaliz_syntax.VECTORS, *normaliz_syntax.UNSUPPORTED]
+)
+_OLD_NORMALIZ = re.compile(rf"(?i)\d[\s,;]{{1,200}}(?:{_OLD_TYPES})[ \t,;]*$", re.MULTILINE)
+_LATTE_OPTION = re.compile(r"(?im)^[ \t]*(?:linearity|nonnegative)[\s,;]{1,200}\d")
+_RELATION = re.compile(r"(?i)[<>=\u2264\u2265\u2260]|distinct|all_?diff")
+
+
+def _read_json(source: Source) -> Any:
+    item = from_document(json_of(source))
+    if not isinstance(item, Polytope | InsideOutPolytope | PolytopeUnion | Arrangement):
+        raise InputError(f"this JSON holds a {type(item).__name__}, and not a polytope")
+    return item
+
+
+def _read_relations(source: Source) -> InsideOutPolytope:
+    lines = source.text.split("\n")
+    first = next((i for i, line in enumerate(lines) if line.partition("#")[0].strip()), 0)
+    # A first line of words alone is a title.
+    if not re.search(r"(?i)[<>=\u2264\u2265\u2260+*(]|^\s*variables?\b", lines[first]):
+        lines[first] = ""
+    return InsideOutPolytope.from_relations("\n".join(lines))
+
+
+READERS: dict[str, Callable[[Source], Any]] = {
+    "cdd": cdd_latte.read_cdd,
+    "latte": cdd_latte.read_latte,
+    "latte-h": partial(cdd_latte.read_latte, representation="h"),
+    "latte-v": partial(cdd_latte.read_latte, representation="v"),
+    "normaliz": normaliz.read_normaliz,
+    "relations": _read_relations,
+    "json": _read_json,
+}
+_ALIASES = {
+    "ine": "cdd",
+    "ext": "cdd",
+    "lrs": "cdd",
+    "hrep": "latte-h",
+    "vrep": "latte-v",
+    "latte-hrep": "latte-h",
+    "latte-vrep": "latte-v",
+}
+_WRITERS = {
+    "cdd": cdd_latte.cdd_text,
+    "cdd-v": cdd_latte.cdd_vertex_text,
+    "latte": cdd_latte.latte_text,
+    "normaliz": normaliz.normaliz_text,
+}
+SUFFIXES = {".ine": "cdd", ".ext": "cdd-v", ".latte": "latte", ".in": "normaliz", ".json": "json"}
+
+
+def checked_format(format: Any, known: Collection[str], aliases: Mapping[str, str]) -> str:
+    name = str(format).lower().replace("_", "-")
+    if (name := aliases.get(name, name)) not in known:
+        raise InputError(f"format must be one of {', '.join(known)}, not {shown(format)}")
+    return name
+
+
+def is_polytope_format(format: str) -> bool:
+    return format.lower().replace("_", "-") in (*READERS, *_ALIASES)
+
+
+def evident_format(source: Source) -> str | None:
+    """Name the polytope format that the content shows; bare rows of numbers show none."""
+    text = source.text
+    if text.lstrip().startswith("{") and '"format"' in text:
+        return "json"
+    if cdd_latte.BEGIN.search(text):
+        return "cdd"
+    if re.search(r"(?im)(?:^|\*/)[ \t]*amb_space\b", text):
+        return "normaliz"
+    if _LATTE_OPTION.search(text):
+        return "latte"
+    lines = [line for _, line in source.lines(r"#|//|^\s*[%*]")]
+    if any(
+        match.start() for match in _OLD_NORMALIZ.finditer("\n" + "\n".join(lines))
+    ) and re.search(rf"(?i)\b(?:{_OLD_TYPES})\W*$", lines[-1][-60:]):
+        return "normaliz"
+    is_relation = [
+        bool(_RELATION.search(line)) and not re.search(r"=\s*[\[{]|=\s*$|<<", line)
+        for line in lines
+    ]
+    return "relations" if is_relation[-1:] == [True] or 2 * sum(is_relation) > len(lines) else None
+
+
+def polytope_of(source: Source, format: str | None) -> Any:
+    name = None if format is None else checked_format(format, READERS, _ALIASES)
+    with located(source.name):
+        return READERS[name or evident_format(source) or "latte"](source)
+
+
+def read_polytope(path: Any, format: str | None = None) -> Any:
+    """Read a Polytope; or an InsideOutPolytope, from excluded faces or from relations.
+
+    Parameters
+    ----------
+    path : path, "-" for standard input, or an open file
+        It may be compressed with gzip.
+    format : {"cdd", "latte", "latte-h", "latte-v", "normaliz", "relations", "json"}, optional
+        By default it is told from the content.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, ambiguous or unbounded; the message gives the line.
+    LimitError
+        If it is past a limit of size.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> read_polytope(StringIO("amb_space 3  polytope 3  0 0  2 0  0 2")).count(1)
+    6
+    """
+    return polytope_of(open_source(path), format)
+
+
+def write_polytope(item: Any, path: Any, format: str | None = None) -> None:
+    """Write a polytope or a closed region for another program.
+
+    Parameters
+    ----------
+    item : Polytope or Region
+        Normaliz's format also takes an InsideOutPolytope that is a polytope less some faces.
+    path : path, "-" or open text file
+    format : {"cdd", "cdd-v", "latte", "normaliz", "json"}, optional
+        By default it follows the suffix: .ine, .ext, .latte, .in or .json.
+
+    Examples
+    --------
+    >>> write_polytope(Polytope.cube(1), "-", "latte")
+    2 2
+    0 1
+    1 -1
+    """
+    if format is None:
+        suffix = Path(str(getattr(path, "name", path)).removesuffix(".gz")).suffix.lower()
+        if suffix not in SUFFIXES:
+            raise InputError(f"give a format, or a name that ends in one of {', '.join(SUFFIXES)}")
+        format = SUFFIXES[suffix]
+    name = checked_format(
+        format, SUFFIXES.values(), {"ine": "cdd", "ext": "cdd-v", "latte-h": "latte"}
+    )
+    item = item.polytope if isinstance(item, Region) else item
+    if name == "json":
+        save(item, path)
+    elif isinstance(item, Polytope):
+        write_text(path, _WRITERS[name](item))
+    elif (
+        name == "normaliz"
+        and isinstance(item, InsideOutPolytope)
+        and (faces := normaliz.excluded_faces(item)) is not None
+    ):
+        write_text(path, normaliz.normaliz_text(item.polytope, faces))
+    else:
+        raise InputError(
+            f"the format {name} holds one polytope, and {shown(item)} is not one; write its regions or pieces, or use json"
+        )
