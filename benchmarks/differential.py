@@ -18,10 +18,10 @@ from itertools import permutations, product
 from multiprocessing import Pipe, get_context
 from unittest import mock
 
-import islpy  # noqa: F401 - loaded once here, not in every child
 from peers import isl_count
 
 import insideout as io
+from insideout.backends import polyhedra
 from insideout.complexes.functions import FUNCTIONS
 from insideout.engine import ehrhart, estimates, orbits, planner, subsets
 
@@ -35,6 +35,12 @@ ROUTES = {
         estimates=mock.Mock(
             wraps=estimates, SWEEP_PLANNING_SECONDS=0, series_seconds=lambda _: 0.3
         ),
+    ),
+    "linear programs": lambda: mock.patch.multiple(
+        polyhedra, MAX_WIDTH_FOR_VERTICES=0, MAX_WIDTH_FOR_WALLS=0
+    ),
+    "own simplex": lambda: mock.patch.multiple(
+        polyhedra, MAX_WIDTH_FOR_VERTICES=0, MAX_WIDTH_FOR_WALLS=0, cddlib=None
     ),
     "no cdd": lambda: mock.patch.dict(os.environ, INSIDEOUT_NO_CDD="1"),
     "orbits of subsets": lambda: mock.patch.multiple(

@@ -4,28 +4,59 @@ import contextlib
 import hashlib
 import importlib
 import json
+import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import psutil
 
 N_TERMS = 21
-PLAIN_SECONDS = 12
+PLAIN_SECONDS = 8
+
+
+@contextlib.contextmanager
+def _checkpoint_clock():
+    """Add up the time spent on a checkpoint, which noise would hide in the time of a whole run."""
+    from insideout.engine.running import run
+
+    spent = []
+
+    def timed(function):
+        def wrapper(*arguments, **keywords):
+            start = time.perf_counter()
+            result = function(*arguments, **keywords)
+            spent.append(time.perf_counter() - start)
+            return result
+
+        return wrapper
+
+    steps = ("__init__", "load", "store", "commit_if_due", "close")
+    clocked = {name: timed(getattr(run.Checkpoint, name)) for name in steps}
+    with (
+        mock.patch.multiple(run.Checkpoint, **clocked),
+        mock.patch.object(run, "digest", timed(run.digest)),
+    ):
+        yield spent
 
 
 def _ours(case, options):
     built = case.build()
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, _checkpoint_clock() as spent:
         if options.get("checkpoint"):
             options["checkpoint"] = Path(folder, "run.checkpoint")
-        start = time.perf_counter()
+        start, before = time.perf_counter(), os.times()
         function = case.solve(built, **options)
-        seconds = time.perf_counter() - start
+        seconds, after = time.perf_counter() - start, os.times()
     return {
         "seconds": seconds,
+        "caller_cpu": sum(after[:2]) - sum(before[:2]),
+        "workers_cpu": sum(after[2:4]) - sum(before[2:4]),
+        "checkpoint_seconds": sum(spent),
         "open": [function(k) for k in range(1, N_TERMS)],
         "closed": [abs(function(-k)) for k in range(N_TERMS)],
         "digest": hashlib.sha256(function.to_json().encode()).hexdigest(),
@@ -78,10 +109,11 @@ def measure(case, contender, limit, **options):
             child.kill()
             child.wait()
             return {"seconds": limit, "mark": "timed out", "peak_mb": peak // 10**6}
-        time.sleep(0.1)
+        time.sleep(0.2)
     if child.returncode:
         raise SystemExit(f"{contender} failed on {case}")
-    return {**json.loads(child.stdout.read()), "peak_mb": peak // 10**6}
+    result = json.loads(child.stdout.read())
+    return {**result, "peak_mb": max(result.get("peak_mb", 0), peak // 10**6)}
 
 
 if __name__ == "__main__":
@@ -92,6 +124,10 @@ if __name__ == "__main__":
     name, contender, options = sys.argv[1:]
     try:
         contenders = {"insideout": _ours, "plain": _plain, "isl": _isl}
-        print(json.dumps(contenders[contender](ALL[name], json.loads(options))))
+        result = contenders[contender](ALL[name], json.loads(options))
+        own_peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+            1 if sys.platform == "darwin" else 1024
+        )
+        print(json.dumps({**result, "peak_mb": own_peak // 10**6}))
     except InsideOutError as error:
         print(json.dumps({"seconds": None, "mark": f"refused: {error}"}))

@@ -11,7 +11,7 @@ from flint import fmpz_poly
 def plain_regions(facets, hyperplanes):
     """Split by one hyperplane after another, with one exact linear program for each split.
 
-    A row (a, b) means a.x + b. An interior point is carried along, so only its far side needs a test.
+    A row (a, b) means a.x + b. An interior point is carried along, so only one side needs a test.
     """
     import cdd
     import cdd.gmp
@@ -42,7 +42,7 @@ def plain_regions(facets, hyperplanes):
 
 
 def plain_pipeline(problem, n_terms, seconds):
-    """Return the closed count at 0, ..., n_terms - 1 (or None, if time ran out) and the regions done.
+    """Return the closed count at 0, ..., n_terms - 1 (None if time ran out), and the regions done.
 
     The pipeline is given the polytope in reduced coordinates of its lattice, which only helps it.
     """

@@ -136,10 +136,10 @@ def items(value: Any, place: str, *, ordered: bool = True) -> list[Any]:
 
 def rational_vector(value: Any, place: str) -> RationalVector:
     entries = items(value, place)
-    if not isinstance(value, list | tuple) and entries and isinstance(entries[0], list):
-        # A matrix with one row or one column stands for a vector.
-        if len(entries) == 1 or all(len(row) == 1 for row in entries):
-            entries = [entry for row in entries for entry in row]
+    # A library's matrix with one row or one column stands for a vector.
+    is_matrix = hasattr(value, "tolist") and entries and all(isinstance(x, list) for x in entries)
+    if is_matrix and (len(entries) == 1 or all(len(row) == 1 for row in entries)):
+        entries = [entry for row in entries for entry in row]
     return tuple(
         entry if type(entry) is int else rational(entry, f"{place}[{i}]")
         for i, entry in enumerate(entries)
@@ -165,7 +165,7 @@ def rational_matrix(value: Any, place: str) -> tuple[RationalMatrix, int | None]
         return rows, len(rows[0])
     if hasattr(value, "ncols"):
         return rows, int(value.ncols())
-    shape = getattr(value, "shape", ())
+    shape: Any = getattr(value, "shape", ())
     return rows, int(shape[1]) if len(shape) == 2 else None
 
 

@@ -18,6 +18,7 @@ Rows = Sequence[Sequence[int]]
 Array = NDArray[Any]
 
 INT64_SAFE = 2**62
+_WIDE = 20
 
 
 def flint_matrix(rows: Rows) -> Any:
@@ -104,6 +105,8 @@ def essential(rows: Rows) -> Matrix:
 def kernel(rows: Rows, width: int) -> Matrix:
     """Return the Hermite basis of all integer x with rows·x = 0."""
     n = len(rows)
+    if width > _WIDE and rows and (found := _kernel_by_elimination(rows, width)) is not None:
+        return found
     stacked = [c + unit for c, unit in zip(transpose(rows, width), identity(width), strict=True)]
     reduced, solutions = flint_matrix(stacked).hnf(), []
     for i in reversed(range(width)):
@@ -111,6 +114,21 @@ def kernel(rows: Rows, width: int) -> Matrix:
             break
         solutions.append(tuple([int(reduced[i, j]) for j in range(n, n + width)]))
     return tuple(reversed(solutions))
+
+
+def _kernel_by_elimination(rows: Rows, width: int) -> Matrix | None:
+    """Solve for the last variables; if that needs no fractions, it gives the Hermite basis."""
+    reduced, scale, n_pivots = flint_matrix([row[::-1] for row in rows]).rref()
+    if any(x % scale for x in reduced.entries()):
+        return None
+    solved = {
+        width - 1 - leading_index(row): row[::-1] for row in rows_of(reduced / scale)[:n_pivots]
+    }
+    return tuple(
+        tuple([-solved[j][free] if j in solved else int(j == free) for j in range(width)])
+        for free in range(width)
+        if free not in solved
+    )
 
 
 def saturation(rows: Rows, width: int) -> Matrix:

@@ -8,9 +8,10 @@ gcd(k, n) has constant a_j, and so costs nothing however large n is.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
-from math import lcm
+from math import lcm, prod
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
@@ -18,6 +19,7 @@ from insideout.algebra.cyclotomic import (
     cyclotomic,
     divisors,
     expanded,
+    prime_powers,
     ramanujan_terms,
     require_small_order,
     totient,
@@ -29,6 +31,7 @@ Parts = dict[int, Part]
 
 _ZERO = fmpq_poly()
 _TABULATED_PERIOD = 12
+_FEW_TERMS = 500
 
 
 def collected(terms: Iterable[tuple[int, Sequence[fmpq_poly]]]) -> Parts:
@@ -70,13 +73,27 @@ def from_constituents(table: Sequence[fmpq_poly], orders: Iterable[int] | None =
     )
 
 
+def _divisor_steps(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """List the pairs (n, n/p) among all divisors of the numbers, prime by prime, n decreasing.
+
+    Adding along them in this order sums over multiples, and in reverse order over divisors.
+    """
+    closed: set[int] = set()
+    primes: set[int] = set()
+    for number in sorted(numbers, reverse=True):
+        if number not in closed:
+            closed.update(divisors(number))
+            primes.update(p for p, _ in prime_powers(number))
+    falling = sorted(closed, reverse=True)
+    return [(n, n // p) for p in sorted(primes) for n in falling if not n % p]
+
+
 def from_multiples(terms: Mapping[int, fmpq_poly]) -> Parts:
     """Convert Σ_d p_d(k)·[d divides k]."""
-    return collected(
-        (n, [fmpq_poly([c / d]) for c in polynomial.coeffs()])
-        for d, polynomial in terms.items()
-        for n in divisors(d)
-    )
+    sums = defaultdict(fmpq_poly, {d: polynomial / d for d, polynomial in terms.items()})
+    for n, divisor in _divisor_steps(terms):
+        sums[divisor] += sums[n]
+    return collected((n, [fmpq_poly([c]) for c in p.coeffs()]) for n, p in sums.items())
 
 
 def as_multiples(parts: Mapping[int, Part]) -> dict[int, fmpq_poly]:
@@ -129,18 +146,37 @@ def _interpolated(
 
 def product(left: Parts, right: Parts) -> Parts:
     if all(map(depends_on_gcd, [*left.values(), *right.values()])):
-        terms: dict[int, fmpq_poly] = {}
-        right_terms = as_multiples(right)
-        for a, p in as_multiples(left).items():
-            for b, q in right_terms.items():
-                terms[lcm(a, b)] = terms.get(lcm(a, b), _ZERO) + p * q
-        return from_multiples(terms)
+        return from_multiples(_multiples_product(as_multiples(left), as_multiples(right)))
     return collected(
         term
         for a, first in left.items()
         for b, second in right.items()
         for term in _part_product(a, first, b, second)
     )
+
+
+def _multiples_product(
+    left: dict[int, fmpq_poly], right: dict[int, fmpq_poly]
+) -> dict[int, fmpq_poly]:
+    """Multiply term by term or, where that is less work, constituent by constituent."""
+    terms: defaultdict[int, fmpq_poly] = defaultdict(fmpq_poly)
+    period = lcm(*left, *right)
+    if len(left) * len(right) < _FEW_TERMS or len(left) * len(right) < prod(
+        e + 1 for _, e in prime_powers(period)
+    ):
+        for a, p in left.items():
+            for b, q in right.items():
+                terms[lcm(a, b)] += p * q
+        return terms
+    steps = _divisor_steps([period])
+    first, second = defaultdict(fmpq_poly, left), defaultdict(fmpq_poly, right)
+    for n, divisor in reversed(steps):
+        first[n] += first[divisor]
+        second[n] += second[divisor]
+    terms.update({n: first[n] * second[n] for n in divisors(period)})
+    for n, divisor in steps:
+        terms[n] -= terms[divisor]
+    return terms
 
 
 def _part_product(a: int, first: Part, b: int, second: Part) -> Iterator[tuple[int, Part]]:

@@ -89,7 +89,7 @@ def _factored(polynomial: fmpq_poly, style: Style) -> str:
 def polynomial_text(polynomial: fmpq_poly, style: Style) -> str:
     """Write a polynomial in k, factored unless that is clearly longer."""
     plain = _terms(polynomial, "k", style)
-    if polynomial.degree() < 1:
+    if polynomial.degree() < 1 or _factored(polynomial, style) == f"({plain})":
         return plain
     lengths = [len(form.replace(" ", "")) for form in (_factored(polynomial, TEXT), plain)]
     if style.latex:

@@ -14,7 +14,7 @@ import PyNormaliz_cpp as library
 from flint import fmpz_poly
 
 from insideout.algebra.cyclotomic import Poles, poles_of
-from insideout.algebra.exact import Matrix, Vector
+from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import Rows, dot, pairings
 from insideout.backends.digits import unlimited_digits
@@ -78,12 +78,6 @@ def incidences(rows: Rows) -> list[frozenset[int]]:
     return [frozenset(i for i, value in enumerate(row) if not value) for row in values]
 
 
-def relative_interior(rows: Rows) -> Vector:
-    """Return a point in the relative interior of the cone rows·x ≥ 0."""
-    rays, _ = generators(rows)
-    return tuple(map(sum, zip(*rays, strict=True))) or (0,) * len(rows[0])
-
-
 def maxima(rows: Rows, forms: Rows) -> list[Fraction]:
     """Maximise each form over the nonempty polytope that the cone has at dilation 1."""
     rays, _ = generators(rows)
@@ -111,7 +105,7 @@ class GradedCone:
         )
         self.rays: list[list[int]] = library.NmzResult(self._cone, "ExtremeRays")
         # Normaliz would replace the grading of an unbounded cone, and factor out its lines.
-        if len(self.rays) < len(self._grading) or not all([ray[-1] for ray in self.rays]):
+        if len(self.rays) < len(self._grading) or not all(ray[-1] for ray in self.rays):
             raise ConsistencyError("a piece is not a full-dimensional polytope")
 
     def determinant_sum(self) -> int:

@@ -1,17 +1,20 @@
 """The few questions about cones that cdd answers where it is installed, and Normaliz otherwise.
 
-A cone is a nonempty list of integer rows, meaning rows·x ≥ 0.
+A cone is a nonempty list of integer rows, meaning rows·x ≥ 0. A narrow one is cheapest to know
+by its rays. A wide one may have too many, and is asked about by linear programs.
 """
 
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from fractions import Fraction
 from types import ModuleType
 
-from insideout.algebra.exact import Vector, negated
-from insideout.algebra.lattices import Rows
-from insideout.backends import normaliz
+from insideout.algebra.exact import Vector, cleared, negated
+from insideout.algebra.lattices import Rows, dot, identity, kernel, pairings, transpose
+from insideout.backends import normaliz, simplex
+from insideout.errors import ConsistencyError
 
 cddlib: ModuleType | None
 try:
@@ -19,40 +22,71 @@ try:
 except ImportError:
     cddlib = None
 
-# Above these dimensions a cone may have too many rays to list, and linear programs are safer.
-_MAX_WIDTH_FOR_WALLS = 13
+Solver = Callable[[Rows, Vector], tuple[list[Fraction], list[int]]]
+
 MAX_WIDTH_FOR_VERTICES = 7
+MAX_WIDTH_FOR_WALLS = 13
 
 
-def library() -> ModuleType:
-    """Return the module that answers; INSIDEOUT_NO_CDD=1 sets an installed cdd aside."""
-    set_aside = os.environ.get("INSIDEOUT_NO_CDD", "") not in ("", "0")
-    return normaliz if cddlib is None or set_aside else cddlib
+def _cdd() -> ModuleType | None:
+    """INSIDEOUT_NO_CDD=1 sets an installed cdd aside."""
+    return cddlib if os.environ.get("INSIDEOUT_NO_CDD", "") in ("", "0") else None
+
+
+def _solver() -> Solver:
+    solver: Solver = (_cdd() or simplex).maximise
+    return solver
 
 
 def relative_interior(rows: Rows) -> Vector:
     """Return a point at which only the rows that vanish on the whole cone are zero."""
-    point: Vector = library().relative_interior(rows)
-    return point
+    width = len(rows[0])
+    if _cdd() is None and width <= MAX_WIDTH_FOR_VERTICES:
+        return tuple(map(sum, transpose(normaliz.generators(rows)[0], width)))
+    basis = identity(width)
+    while live := [row for row in pairings(rows, basis) if any(row)]:
+        # Maximise a margin, at most 1, by which every row is positive.
+        zeros = (0,) * len(basis)
+        margins = [*[(0, *row, -1) for row in live], (1, *zeros, -1)]
+        (*point, margin), tight = _solver()(margins, (*zeros, 1))
+        if margin > 0:
+            return tuple(dot(cleared(point), column) for column in transpose(basis))
+        if not tight:
+            raise ConsistencyError("a degenerate cone came without a certificate")
+        # A nonnegative combination of these rows is zero, so each vanishes on the cone.
+        basis = pairings(kernel([live[i] for i in tight], len(basis)), transpose(basis))
+    return (0,) * width
 
 
 def walls(rows: Rows) -> list[int]:
     """Find the facets of a pointed, full-dimensional cone among its distinct primitive rows."""
     if len(rows) == len(rows[0]):
         return list(range(len(rows)))
-    backend = library()
-    if backend is cddlib and not 1 < len(rows[0]) <= _MAX_WIDTH_FOR_WALLS:
-        return list(backend.irredundant(rows))
-    faces = backend.incidences(rows)
-    return [i for i, face in enumerate(faces) if not any(face < other for other in faces)]
+    if len(rows[0]) <= MAX_WIDTH_FOR_WALLS:
+        faces = (_cdd() or normaliz).incidences(rows)
+        return [i for i, face in enumerate(faces) if not any(face < other for other in faces)]
+    kept = list(range(len(rows)))
+    for i, row in enumerate(rows):
+        others = [(0, *rows[j]) for j in kept if j != i]
+        if not dot(row, _solver()([*others, (1, *row)], negated(row))[0]):
+            kept.remove(i)
+    return kept
 
 
 def maxima(rows: Rows, forms: Rows) -> list[Fraction]:
     """Maximise each form over the nonempty polytope that the cone has at last coordinate 1."""
     if not forms:
         return []
-    few_vertices = len(rows[0]) <= MAX_WIDTH_FOR_VERTICES and len(forms) > 1
-    return list((normaliz if few_vertices else library()).maxima(rows, forms))
+    if len(rows[0]) <= MAX_WIDTH_FOR_VERTICES:
+        return normaliz.maxima(rows, forms)
+    # The programs start from a point of the polytope, moved to the origin.
+    origin = (0,) * (len(rows[0]) - 1) + (1,)
+    start = origin if all(row[-1] >= 0 for row in rows) else relative_interior([*rows, origin])
+    shifted = [(dot(row, start), *row[:-1]) for row in rows]
+    best = (_solver()(shifted, tuple(form[:-1]))[0] for form in forms)
+    return [
+        Fraction(dot(f, x) + dot(f, start), start[-1]) for f, x in zip(forms, best, strict=True)
+    ]
 
 
 def ranges(rows: Rows, forms: Rows) -> list[tuple[Fraction, Fraction]]:

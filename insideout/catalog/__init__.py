@@ -22,48 +22,38 @@ _MAX_PARAMETER = 2000
 _MAY_BE_ZERO = ("seed",)
 
 
-def _family(builder: Callable[..., Any]) -> tuple[str, tuple[Callable[..., Any], str]]:
-    return builder.__name__.replace("_", "-"), (builder, builder.__doc__ or "")
+Family = tuple[Callable[..., Any], str]
 
 
-_FAMILIES: dict[str, tuple[Callable[..., Any], str]] = dict(
-    [
-        *map(_family, (complexes.pyramid, complexes.rank_one, complexes.unshrinkable)),
-        *map(_family, (complexes.projective_plane, complexes.projective_plane_6)),
-        *map(_family, (complexes.klein_bottle, complexes.torus, complexes.sphere)),
-        ("tetrahedron", (partial(complexes.sphere, 2), "the boundary of the tetrahedron")),
-        ("octahedron", (partial(complexes.cross_polytope, 3), "the boundary of the octahedron")),
-        *map(
-            _family, (complexes.cross_polytope, complexes.simplex_skeleton, complexes.cube_skeleton)
-        ),
-        ("petersen", (partial(complexes.generalized_petersen, 5, 2), "the Petersen graph")),
-        (
-            "dodecahedron",
-            (partial(complexes.generalized_petersen, 10, 2), "the dodecahedron's graph"),
-        ),
-        *map(
-            _family, (complexes.heawood, complexes.generalized_petersen, complexes.complete_graph)
-        ),
-        *map(_family, (complexes.complete_bipartite_graph, complexes.cycle, complexes.wheel)),
-        *map(_family, (complexes.grid, complexes.random_cubic)),
-        *map(_family, (arrangements.root_system, arrangements.braid, arrangements.shi)),
-        *map(_family, (arrangements.catalan, arrangements.linial, arrangements.resonance)),
-        *map(_family, (polytopes.magic_squares, polytopes.semimagic_squares)),
-        *map(
-            _family, (polytopes.magilatin_squares, polytopes.magic_sudoku, polytopes.golomb_rulers)
-        ),
-        *[
-            (
-                name,
-                (
-                    partial(polytopes.riders, moves),
-                    f"n labelled nonattacking {name} on a board of side k - 1",
-                ),
-            )
-            for name, moves in polytopes.RIDERS.items()
-        ],
-    ]
-)
+def _named(*builders: Callable[..., Any]) -> dict[str, Family]:
+    """Name each builder after its function, and describe it by its docstring."""
+    return {b.__name__.replace("_", "-"): (b, b.__doc__ or "") for b in builders}
+
+
+_FAMILIES: dict[str, Family] = {
+    **_named(complexes.pyramid, complexes.rank_one, complexes.unshrinkable),
+    **_named(complexes.projective_plane, complexes.projective_plane_6),
+    **_named(complexes.klein_bottle, complexes.torus, complexes.sphere),
+    "tetrahedron": (partial(complexes.sphere, 2), "the boundary of the tetrahedron"),
+    "octahedron": (partial(complexes.cross_polytope, 3), "the boundary of the octahedron"),
+    **_named(complexes.cross_polytope, complexes.simplex_skeleton, complexes.cube_skeleton),
+    "petersen": (partial(complexes.generalized_petersen, 5, 2), "the Petersen graph"),
+    "dodecahedron": (partial(complexes.generalized_petersen, 10, 2), "the dodecahedron's graph"),
+    **_named(complexes.heawood, complexes.generalized_petersen, complexes.complete_graph),
+    **_named(complexes.complete_bipartite_graph, complexes.cycle, complexes.wheel),
+    **_named(complexes.grid, complexes.random_cubic),
+    **_named(arrangements.root_system, arrangements.braid, arrangements.shi),
+    **_named(arrangements.catalan, arrangements.linial, arrangements.resonance),
+    **_named(polytopes.magic_squares, polytopes.semimagic_squares, polytopes.magilatin_squares),
+    **_named(polytopes.magic_sudoku, polytopes.golomb_rulers),
+    **{
+        name: (
+            partial(polytopes.riders, moves),
+            f"n labelled nonattacking {name} on a board of side k - 1",
+        )
+        for name, moves in polytopes.RIDERS.items()
+    },
+}
 
 
 def _usage(family: str) -> str:

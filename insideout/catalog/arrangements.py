@@ -44,7 +44,7 @@ def _cartan_matrix(family: str, n: int) -> list[list[int]]:
     return matrix
 
 
-def root_system(type: str) -> Arrangement:  # noqa: A002 - it is shown to users as TYPE
+def root_system(type: str) -> Arrangement:
     """the positive roots of a type such as B3 or E8, in the basis of simple roots"""
     family, digits = type[:1].upper(), type[1:]
     if not (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from math import comb
 
 from insideout.complexes import cells
@@ -82,7 +82,7 @@ def cube_skeleton(n: int, d: int) -> CellComplex:
             fixed = iter(corner)
             group.append("".join("*" if axis in free else next(fixed) for axis in range(n)))
     maps = []
-    for below, above in zip(faces, faces[1:], strict=False):
+    for below, above in pairwise(faces):
         row = {face: i for i, face in enumerate(below)}
         columns = [
             [

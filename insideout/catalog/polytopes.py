@@ -32,7 +32,7 @@ def _rows_and_columns(n: int) -> Lines:
 
 
 def _square(n: int, lines: Lines, distinct: Lines, by: str) -> InsideOutPolytope:
-    """Positive entries, with equal sums on the lines, and distinct within each group of `distinct`."""
+    """Ask for positive entries, equal sums on the lines, and no repeat in a `distinct` group."""
     sums = [[int(cell in line) for cell in range(n * n)] for line in lines]
     if by == "sum":
         polytope = Polytope(

@@ -102,7 +102,7 @@ def geometry_answer(
 def complex_answers(
     X: CellComplex, names: Sequence[str], request: Request, options: dict[str, Any]
 ) -> Iterator[Answer]:
-    """Yield the chosen functions, or all of them, the quick ones first; a limit stops only its own."""
+    """Yield the chosen functions, or all with the quick ones first; a limit stops only its own."""
     method = options["method"]
     everything = [*sorted(FUNCTIONS, key=lambda name: "integral" in name), ORIENTATIONS]
     everything.insert(3, everything.pop())

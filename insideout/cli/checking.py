@@ -67,7 +67,8 @@ def verify_command(
 
 
 def _bfile_terms(path: str) -> tuple[list[Rational], int]:
-    source, terms, offset = open_source(path), [], 0
+    source, offset = open_source(path), 0
+    terms: list[Rational] = []
     with located(source.name):
         for number, line in source.lines():
             words = line.replace(",", " ").replace(";", " ").split()

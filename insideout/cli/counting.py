@@ -60,7 +60,10 @@ def _record_options(shared: dict[str, Any], item: Item) -> dict[str, Any]:
     type=FunctionName(ORIENTATIONS),
     multiple=True,
     metavar="NAME",
-    help="Give only this; repeat for more. NAME is integral- or modular-, then chromatic, tension or flow; or orientations.",
+    help=(
+        "Give only this; repeat for more. NAME is integral- or modular-, then chromatic, tension "
+        "or flow; or orientations."
+    ),
 )
 @options.results
 @options.running

@@ -125,7 +125,7 @@ running = _together(
 
 @contextmanager
 def counting_options(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Turn the flags of `running` into the library's options, for as long as a cluster is needed."""
+    """Turn the flags of `running` into the library's options, keeping a cluster connected."""
     options = dict(given)
     scheduler, explain = options.pop("scheduler"), options.pop("explain")
     if options["progress"] is None:

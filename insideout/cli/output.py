@@ -113,7 +113,7 @@ def print_answers(
 
 
 def for_each(items: Iterator[Item], work: Callable[[Item], int], output: str | None) -> int:
-    """Work through the records, going on after a bad one; return the lowest status that is not 0."""
+    """Work through the records, going on after a bad one; return the lowest nonzero status."""
     statuses = set()
     for item in items:
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -160,15 +161,17 @@ class CellComplex(Immutable):
             raise InputError("boundaries must hold at least one matrix")
         top = CellComplex(given[-1][0] or boundaries[-1], ridges=ridges, facets=facets)
         lower = []
-        for i, ((rows, width), (above, _)) in enumerate(zip(given, given[1:], strict=False)):
+        for i, ((rows, width), (above, _)) in enumerate(itertools.pairwise(given)):
             if width not in (None, len(above)):
                 raise InputError(
-                    f"boundaries[{i}] has {width} columns, but boundaries[{i + 1}] has {len(above)} rows"
+                    f"boundaries[{i}] has {width} columns, but boundaries[{i + 1}] has "
+                    f"{len(above)} rows"
                 )
             for r, row in enumerate(lattices.pairings(rows, lattices.transpose(above))):
                 if any(row):
                     raise InputError(
-                        f"not a chain complex: boundaries[{i}] times boundaries[{i + 1}] is nonzero "
+                        f"not a chain complex: boundaries[{i}] times boundaries[{i + 1}] is "
+                        "nonzero "
                         f"in row {r}, column {lattices.leading_index(row)}"
                     )
             lower.append((rows, len(above)))

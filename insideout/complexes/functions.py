@@ -141,7 +141,7 @@ def checked_kind(kind: Any) -> str:
 
 
 def count_over_group(X: Any, kind: str, group: Any, **options: Unpack[Options]) -> int:
-    """Count proper colorings, nowhere-zero tensions or nowhere-zero flows in a finite abelian group.
+    """Count proper colorings, or nowhere-zero tensions or flows, in a finite abelian group.
 
     Tensions are the vectors c∂. Without torsion (that is, for SQU complexes) only the order of
     the group matters.

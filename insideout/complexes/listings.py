@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from heapq import merge
 from typing import Any
 
 from insideout.algebra.exact import Matrix, Vector, integer, integer_vector, shown
@@ -29,7 +30,10 @@ def _lattice_points(
     def moves(point: Vector, row: Vector) -> Iterator[Vector]:
         j = leading_index(row)
         first, last = -((point[j] - bounds[j][0]) // row[j]), (bounds[j][1] - point[j]) // row[j]
-        for c in range(first, last + 1):
+        # Small entries first: they meet fewer dead ends, and make better witnesses.
+        middle = max(first, min(-(point[j] // row[j]), last + 1))
+        rising, falling = range(middle, last + 1), range(middle - 1, first - 1, -1)
+        for c in merge(rising, falling, key=lambda c: abs(point[j] + c * row[j])):
             yield tuple([x + c * y for x, y in zip(point, row, strict=True)])
 
     pending: list[Iterator[Vector]] = [iter([(0,) * len(bounds)])]
@@ -50,7 +54,7 @@ def _lattice_points(
 def _vectors(
     X: CellComplex, kind: str, bound: int, modulus: int, nonzero: bool
 ) -> Iterator[tuple[Vector, Vector]]:
-    """Yield each vector with its values on the facets: in [-bound, bound], or residues if `modulus`."""
+    """Yield each vector with its values on the facets; within the bound, or modulo `modulus`."""
     n, m = len(X.ridges), len(X.facets)
     box = (0, modulus - 1) if modulus else (-bound, bound)
     multiples = [[modulus * x for x in row] for row in identity(m)]
@@ -100,7 +104,7 @@ def nowhere_zero_tensions(X: Any, k: int, *, modular: bool = False) -> Iterator[
     Examples
     --------
     >>> list(nowhere_zero_tensions([[2, 4]], 3))
-    [(-1, -2), (1, 2)]
+    [(1, 2), (-1, -2)]
     """
     return _nowhere_zero(X, "tension", k, modular)
 
@@ -117,10 +121,10 @@ def nowhere_zero_flows(X: Any, k: int, *, modular: bool = False) -> Iterator[Vec
 
 
 def compatible_pairs(X: Any, kind: str, k: int) -> Iterator[tuple[Vector, Vector]]:
-    """Yield the pairs (orientation, vector) that (-1)^degree times an integral function counts at -k.
+    """Yield the pairs (orientation, vector) that an integral function counts at -k, up to sign.
 
     The vector is a coloring c, a tension or a flow with entries in [-k, k]. The orientation is
-    acyclic (for flows: totally cyclic), and no entry of c∂, or of the vector, has the opposite sign.
+    acyclic (for flows: totally cyclic), and no entry of c∂ or the vector has the opposite sign.
 
     Parameters
     ----------
@@ -162,7 +166,7 @@ def _with_signs(
 
 
 def modular_pairs(X: Any, kind: str, k: int) -> Iterator[tuple[Vector, PartialOrientation]]:
-    """Yield the paper's set C_k, Ψ_k or Φ_k, which (-1)^degree times a modular function counts at -k.
+    """Yield the paper's set C_k, Ψ_k or Φ_k, which a modular function counts at -k, up to sign.
 
     A pair is a coloring c, a tension or a flow over Z_k, and signs on the facets where c∂ or the
     vector is zero that extend to an acyclic (for flows: totally cyclic) orientation. The theorem

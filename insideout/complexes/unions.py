@@ -76,7 +76,7 @@ class _ModularUnion(PolytopeUnion):
 
     @abstractmethod
     def _action(self, moves: SignedPermutation) -> Callable[[Vector], Vector]:
-        """Give the map on labels of the symmetry of the unit cube that takes w to 1 - w for sign -1."""
+        """Give the map on labels; on the unit cube, the sign -1 takes w to 1 - w."""
 
     @cached_property
     def _labels(self) -> list[Vector]:

@@ -10,7 +10,7 @@ from insideout.algebra.cyclotomic import Poles, degree_of, poles_of
 from insideout.algebra.exact import Matrix, to_text
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import flint_matrix
-from insideout.backends import normaliz
+from insideout.backends import normaliz, polyhedra
 from insideout.engine import estimates, plane
 from insideout.engine.barvinok import VertexCones
 from insideout.engine.frontier import count_points, grouped
@@ -40,12 +40,15 @@ def closed_terms(facets: Matrix, *, unimodular: bool) -> list[GeneratingFunction
         return terms
     if dim >= _MIN_SWEPT_DIMENSION and (swept := _by_sweeps(Problem(dim, facets), unimodular)):
         return [swept]
+    if dim >= polyhedra.MAX_WIDTH_FOR_WALLS:
+        # Redundant rows can lead Normaliz through a polytope with 2^dim vertices.
+        facets = tuple(facets[i] for i in polyhedra.walls(facets))
     with normaliz.session():
         return _by_normaliz(facets, dim)
 
 
 def _by_sweeps(problem: Problem, unimodular: bool) -> GeneratingFunction | None:
-    """Interpolate from small dilates and, by reciprocity, their interiors; None if that is slower."""
+    """Interpolate from small dilates and their interiors; None if that would be slower."""
     dim, facets = problem.dim, problem.facets
     by_normaliz = estimates.series_seconds(facets)
     if by_normaliz < estimates.SWEEP_PLANNING_SECONDS:

@@ -10,7 +10,7 @@ import math
 import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -34,7 +34,6 @@ from insideout.errors import LimitError
 
 HOPELESS_SECONDS = 3e7
 SWEEP_PLANNING_SECONDS = 0.012
-MAX_OUTLINED_DIMENSION = 40
 
 _CELL = 1.2e-8
 _STEP = 5e-4
@@ -50,6 +49,8 @@ def bounded(value: float) -> float:
 
 
 def duration(seconds: float) -> str:
+    if seconds == math.inf:
+        return "too large for memory"
     if seconds >= 1e12:
         return "more than 10000 years"
     for unit, length in (
@@ -74,6 +75,8 @@ def refuse_if_hopeless(seconds: float, job: str, force: bool) -> None:
 
 def beam_for(seconds: float) -> int:
     """Choose how hard to search for an order, for a job of about this length."""
+    if HOPELESS_SECONDS * 1000 < seconds < math.inf:
+        return 4
     return 4 if seconds < 0.03 else 16 if seconds < 1 else 128 if seconds < 20 else 1024
 
 
@@ -104,8 +107,8 @@ def normalized_volume(facets: Matrix) -> float:
         rows = np.array(
             [[a * centre[-1] / s for a in row[:-1]] for row, s in zip(facets, slacks, strict=True)]
         )
-        with np.errstate(all="raise"):
-            for _ in range(12):
+        with np.errstate(all="raise", under="ignore"):
+            for _ in range(40):
                 change = rows @ np.linalg.solve(rows.T @ rows, rows.sum(axis=0))
                 decrement = float(np.linalg.norm(change))
                 if decrement < 0.3:
@@ -132,7 +135,7 @@ def series_seconds(facets: Matrix) -> float:
 
 
 def swept_piece_seconds(by_normaliz: float) -> float:
-    """Guess the time of a lattice polytope that may be swept: it grows far slower than the volume."""
+    """Guess the time of a lattice polytope that may be swept, which grows slower than volume."""
     excess = by_normaliz / SWEEP_PLANNING_SECONDS
     return SWEEP_PLANNING_SECONDS * float(excess**0.3) if excess > 1 else by_normaliz
 
@@ -176,7 +179,7 @@ def width_seconds(problem: Problem, k: int) -> float:
 
 
 def prefers_vertex_cones(determinant_sum: int, n_vertices: int, dim: int, n_values: int) -> bool:
-    per_vertex = math.log2(2 + determinant_sum // n_vertices) ** (dim / 2) * 2**dim / 4
+    per_vertex: float = math.log2(2 + determinant_sum // n_vertices) ** (dim / 2) * 2**dim / 4
     return _POINT * bounded(determinant_sum) > n_vertices * per_vertex * (3e-4 + 5e-6 * n_values)
 
 
@@ -192,7 +195,7 @@ class Chain:
 
 def _covers_modulo_prime(hyperplanes: Matrix, chooser: random.Random) -> Iterator[tuple[int, int]]:
     rows = np.array([[x % _PRIME for x in row] for row in hyperplanes], dtype=np.int64)
-    while len(live := rows[:, :-1].any(axis=1).nonzero()[0]):
+    while len(live := np.flatnonzero(rows[:, :-1].any(axis=1))):
         pivot = rows[chooser.choice(live)]
         j = int(pivot.nonzero()[0][0])
         rows = (rows * pivot[j] - rows[:, j : j + 1] * pivot) % _PRIME
@@ -215,7 +218,7 @@ def random_chain(hyperplanes: Matrix | Callable[[int], list[list[int]]], seed: i
     Give the rows of hyperplanes that all meet, or a function for what the covers of a flat add.
     """
     chooser = random.Random(seed)
-    chain, mobius = Chain([0], [1.0], [1.0], []), 1.0
+    chain = Chain([0], [1.0], [1.0], [])
     steps = (
         _covers_given(hyperplanes, chooser)
         if callable(hyperplanes)
@@ -224,10 +227,12 @@ def random_chain(hyperplanes: Matrix | Callable[[int], list[list[int]]], seed: i
     for flat, n_choices in steps:
         size = flat.bit_count()
         added = size - chain.flats[-1].bit_count()
-        mobius *= size / added / len(chain.flats)
         chain.covers.append(n_choices // added)
         chain.flats.append(flat)
         chain.whitney.append(bounded(chain.whitney[-1] * n_choices / size))
+        # The same estimator, on the hyperplanes through this flat alone, gives its own μ.
+        sizes = list(map(int.bit_count, chain.flats))
+        mobius = math.prod((size - below) / above for below, above in pairwise(sizes))
         chain.counts.append(max(1.0, chain.whitney[-1] / max(1.0, mobius)))
     chain.covers.append(0)
     return chain

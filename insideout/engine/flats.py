@@ -59,7 +59,7 @@ class Flats:
         rows = exact_product(self._rows, exact_array(basis).T)
         facets, step = rows[m:].tolist(), basis[-1][-1]
         # A hyperplane that is constant on the flat contains it or misses it.
-        crossing = rows[:m] * rows[:m, :-1].any(axis=1)[:, None]
+        crossing = rows[:m] * rows[:m, :-1].any(axis=1, keepdims=True)
         groups = parallel_classes(crossing)
         if problem.concurrent:
             return facets, step, groups

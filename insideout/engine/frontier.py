@@ -113,7 +113,8 @@ def _points(box: Box, start: int, stop: int, dtype: Any) -> Array:
     if not box:
         return np.zeros((0, 1), dtype=dtype)
     offsets = np.unravel_index(np.arange(start, stop), [high - low + 1 for low, high in box])
-    return np.array(offsets, dtype=dtype) + np.array([[low] for low, _ in box], dtype=dtype)
+    corner = np.array([[low] for low, _ in box], dtype=dtype)
+    return np.asarray(np.array(offsets, dtype=dtype) + corner)
 
 
 def _blocks(
@@ -154,7 +155,7 @@ def _least(row: Sequence[int], box: Box) -> int:
     )
 
 
-def _take(lane: Array, places: Any) -> Array:
+def _take(lane: Array, places: Array) -> Array:
     """Read entries; a place outside the lane belongs to a state that is masked afterwards."""
     if places.dtype == object:
         places = np.clip(places, 0, len(lane)).astype(np.int64)

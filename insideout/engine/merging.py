@@ -1,4 +1,4 @@
-"""The subset table without symmetry: take the vectors in turn, and merge choices that leave the same future.
+"""The subset table without symmetry: take the vectors in turn, and merge equivalent choices.
 
 A choice leaves a quotient group of Z^rank. Coordinates that no later vector touches are retired,
 and dropped where they add nothing to the torsion. For a graph, what is left is a partition of the
@@ -43,7 +43,7 @@ def _retired(state: Matrix, live: int) -> Matrix:
 
 
 def advance_states(context: tuple[Vector, int], states: Sequence[Matrix]) -> tuple[Any, ...]:
-    """Give each state with its successors without and with the vector, and whether the rank grew."""
+    """Give each state, its successors without and with the vector, and whether the rank grew."""
     vector, live = context
     results = []
     for state in states:

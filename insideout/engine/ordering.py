@@ -11,7 +11,8 @@ from insideout.algebra.lattices import Array, Rows
 
 # One shared dimension weighs as much as about 20 states.
 _BLUR = 1 / 400
-_MAX_WORK = 3 * 10**8
+_MAX_VECTORS = 700
+_MAX_WORK = 10**8
 
 
 def unit_rows(rows: Rows) -> Array:
@@ -27,8 +28,8 @@ def narrow_order(rows: Rows, beam: int) -> list[int]:
     I - P + εI tends to that dimension times log(1/ε), and also sees what is nearly finished.
     """
     n = len(rows)
-    beam = min(beam, _MAX_WORK // max(n, 1) ** 3)
-    if n < 3 or not beam:
+    beam = max(1, min(beam, _MAX_WORK // max(n, 1) ** 3))
+    if not 3 <= n <= _MAX_VECTORS:
         return list(range(n))
     vectors = unit_rows(rows)
     projection = vectors @ np.linalg.pinv(vectors)

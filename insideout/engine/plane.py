@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from math import gcd
 
@@ -35,7 +36,7 @@ def vertices(facets: Matrix) -> list[Vector]:
                     ends[turn > 0] = _cross(side, row) if turn > 0 else _cross(row, side)
         start, stop = ends
         assert start is not None and stop is not None
-        x, y, t = _cross(start, stop)
+        x, y, _t = _cross(start, stop)
         if x * side[0] + y * side[1] > 0:
             divisors = gcd(*start), gcd(*stop)
             following[tuple([c // divisors[0] for c in start])] = tuple(
@@ -73,8 +74,8 @@ def _parallelepiped(inverse: Matrix, determinant: int) -> Iterator[Vector]:
 def polygon_terms(facets: Matrix) -> list[GeneratingFunction] | None:
     """Cut a fan of triangles, each later one open along its first side; None if they are large."""
     apex, *others = vertices(facets)
-    terms = []
-    for u, v in zip(others, others[1:], strict=False):
+    terms: list[GeneratingFunction] = []
+    for u, v in itertools.pairwise(others):
         normals = _cross(u, v), _cross(v, apex), _cross(apex, u)
         determinant = sum(a * b for a, b in zip(apex, normals[0], strict=True))
         d, e, f = degrees = apex[2], u[2], v[2]

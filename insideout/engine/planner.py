@@ -27,6 +27,8 @@ from insideout.errors import InputError
 _GOOD_ENOUGH_SECONDS = 0.04
 # Above this, compiled code pays for loading Numba, and mostly for compiling on its first use.
 _BULK_SECONDS = 6.0
+_RANKS_SAMPLED = 24
+_MAX_ROWS_OUTLINED_AT_ONCE = 200
 
 
 @dataclass(frozen=True)
@@ -99,16 +101,21 @@ class _Survey:
     def flats(self) -> float:
         problem, symmetry = self._problem, self.symmetry
         chain = max(self._chains, key=lambda chain: len(chain.flats))
-        n_pieces = searching = series = 0.0
-        for rank, (flat, covers) in enumerate(zip(chain.flats, chain.covers, strict=True)):
-            count = fmean(c.counts[rank] if rank < len(c.counts) else 0 for c in self._chains)
-            n = estimates.orbit_count(count, symmetry)
-            n_pieces += n
-            searching += n * (
-                estimates.flat_seconds(problem, rank) + estimates.label_seconds(symmetry, covers)
-            )
-            series += n * self._piece_seconds(self._restricted(flat)[0])
-        return self._total("flats", n_pieces, searching, series)
+        ranks = range(len(chain.flats))
+        counts = [
+            fmean(c.counts[r] if r < len(c.counts) else 0 for c in self._chains) for r in ranks
+        ]
+        orbits = [estimates.orbit_count(count, symmetry) for count in counts]
+        searching = sum(
+            n * (estimates.flat_seconds(problem, r) + estimates.label_seconds(symmetry, covers))
+            for r, n, covers in zip(ranks, orbits, chain.covers, strict=True)
+        )
+        if searching > estimates.HOPELESS_SECONDS:
+            return searching
+        sample = cache(lambda r: self._piece_seconds(self._restricted(chain.flats[r])[0]))
+        stride = 1 + len(ranks) // _RANKS_SAMPLED
+        series = sum(n * sample(r - r % stride) for r, n in enumerate(orbits))
+        return self._total("flats", sum(orbits), searching, series)
 
     @cached_property
     def _outline(self) -> Outline:
@@ -116,7 +123,7 @@ class _Survey:
 
     def rough_sweep(self) -> float:
         """Give a low estimate, without any linear program."""
-        if self._problem.dim > estimates.MAX_OUTLINED_DIMENSION:
+        if len(self._problem.facets) + len(self._problem.hyperplanes) > _MAX_ROWS_OUTLINED_AT_ONCE:
             return estimates.width_seconds(self._problem, self._dilations[-1] - 1)
         return estimates.cell_seconds(self._outline.rough_cells(self._dilations[-1] - 1))
 

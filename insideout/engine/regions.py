@@ -106,7 +106,8 @@ def _visit_layer(
 def sum_over_regions(run: Run, search: Search) -> tuple[Any, int]:
     """Return the total over the closed regions, and their number."""
     start = [(run.call(first_region, search.problem),)]
-    layer = dict(*run.map(label_region, search, start, "the first region"))
+    (labelled,) = run.map(label_region, search, start, "the first region")
+    layer = dict(labelled)
     previous: dict[int, int] = {}
     total, n_regions, depth = RunningTotal(search.goal), 0, 0
     while layer:

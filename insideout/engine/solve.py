@@ -44,19 +44,22 @@ def _searched(run: Run, choice: Choice, goal: Goal) -> tuple[Any, int]:
     return sum_over_regions(run, search)
 
 
+def _reciprocity_sign(choice: Choice) -> int:
+    """Give the sign that takes a total at -k to the open count; a sum over flats has it already."""
+    problem = choice.problem
+    return -1 if choice.method == "regions" and problem.dim % 2 and not problem.boundary else 1
+
+
 def _function(run: Run, choice: Choice) -> GeneratingFunction:
     problem = choice.problem
     if choice.method == "sweep":
         return swept_function(run, problem, choice.symmetry, choice.trellis)
     total, at_zero = _searched(run, choice, BULK_SERIES if choice.bulk else SERIES)
     function = GeneratingFunction.from_plain(total).reduced()
-    if problem.boundary:
-        sign = 1
-    else:
-        sign = (-1) ** problem.dim
-        # A sum over flats comes with this sign, and one over regions without it.
-        function = function.reflected().scaled(sign if choice.method == "regions" else 1)
-    if sign * function.numerator[0] != at_zero:
+    if not problem.boundary:
+        function = function.reflected().scaled(_reciprocity_sign(choice))
+        at_zero *= (-1) ** problem.dim
+    if function.numerator[0] != at_zero:
         raise ConsistencyError("the value at 0 is not the number of regions")
     return function
 
@@ -69,7 +72,7 @@ def counting_function(run: Run, problem: Problem) -> GeneratingFunction:
         found = {c.problem: _function(run, c) for c in {c.problem: c for c in choices}.values()}
         return reduce(GeneratingFunction.pointwise, [found[c.problem] for c in choices]).plain()
 
-    name = ("function", run.settings.method, problem.boundary)
+    name = ("function", run.settings.method, problem)
     return GeneratingFunction.from_plain(run.remember(name, compute))
 
 
@@ -89,9 +92,7 @@ def _value(run: Run, choice: Choice, k: int) -> int:
         if choice.method == "sweep":
             raise
         value: int = _searched(run, choice, ("value", k if problem.boundary else -k))[0]
-        return value * (-1) ** (
-            problem.dim if choice.method == "regions" and not problem.boundary else 0
-        )
+        return value * _reciprocity_sign(choice)
 
 
 def counting_value(run: Run, problem: Problem, k: int) -> int:
@@ -102,7 +103,7 @@ def counting_value(run: Run, problem: Problem, k: int) -> int:
         found = {c.problem: _value(run, c, k) for c in {c.problem: c for c in choices}.values()}
         return prod(found[choice.problem] for choice in choices)
 
-    return run.remember(("value", run.settings.method, problem.boundary, k), compute)
+    return run.remember(("value", run.settings.method, problem, k), compute)
 
 
 def _search_without_goal(run: Run, problem: Problem) -> Search:
@@ -117,7 +118,9 @@ def _search_without_goal(run: Run, problem: Problem) -> Search:
 def whitney_numbers(run: Run, problem: Problem) -> list[int]:
     """Return the sum of μ over the flats of each rank."""
     return list(
-        run.remember("whitney", lambda: sum_over_flats(run, _search_without_goal(run, problem))[1])
+        run.remember(
+            ("whitney", problem), lambda: sum_over_flats(run, _search_without_goal(run, problem))[1]
+        )
     )
 
 
@@ -128,6 +131,7 @@ def number_of_regions(run: Run, problem: Problem) -> int:
         raise InputError(f"method {method!r} does not count regions; use regions or flats")
     if method == "regions":
         return run.remember(
-            "regions", lambda: sum_over_regions(run, _search_without_goal(run, problem))[1]
+            ("regions", problem),
+            lambda: sum_over_regions(run, _search_without_goal(run, problem))[1],
         )
     return sum(map(abs, whitney_numbers(run, problem)))

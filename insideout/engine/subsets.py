@@ -137,7 +137,7 @@ def weighted_sum(terms: Counter[tuple[int, Vector]]) -> QuasiPolynomial:
 
 
 def characteristic_terms(table: SubsetTable, dim: int) -> Counter[tuple[int, Vector]]:
-    """Apply inclusion-exclusion to the points of Z_k^dim at which no vector, as a form, vanishes."""
+    """Apply inclusion-exclusion to the points of Z_k^dim at which no form vanishes."""
     terms: Counter[tuple[int, Vector]] = Counter()
     for (size, rank, factors), n in table.items():
         terms[dim - rank, factors] += (-1) ** size * n

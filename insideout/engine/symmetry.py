@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from insideout.algebra.lattices import (
 )
 from insideout.backends.bliss import VERSION, Graph
 
+_FALSE_GENERATORS_STUDIED = 16
 _MAX_ROWS = 3000
 _MAX_FILTERED_ORDER = 20_000
 
@@ -78,25 +80,41 @@ def find_symmetry(
     return Symmetry(m, needed, len(subgroup))
 
 
-def _ranks(values: Array) -> Array:
-    return np.unique(values, return_inverse=True)[1].reshape(values.shape)
+def _shades(rows: Rows, m: int) -> Array:
+    """Number the distinct products uᵀQ⁻¹v; the first rows are m pairs ±v."""
+    matrix = flint_matrix(rows)
+    inverse = exact_array(rows_of((matrix.transpose() * matrix).inv().numer_denom()[0]))
+    halved = exact_array([*rows[: 2 * m : 2], *rows[2 * m :]])
+    products = exact_product(exact_product(halved, inverse), halved.T)
+    both = np.stack([products, -products])
+    if both.dtype == object:  # hashing beats sorting here
+        numbers: dict[int, int] = {}
+        shades = np.array([numbers.setdefault(x, len(numbers)) for x in both.ravel().tolist()])
+    else:
+        shades = np.unique(both, return_inverse=True)[1]
+    points = np.arange(len(rows))
+    source, flipped = (
+        np.where(points < 2 * m, points // 2, points - m),
+        (points < 2 * m) * (points % 2),
+    )
+    return np.asarray(
+        shades.reshape(both.shape)[flipped[:, None] ^ flipped, source[:, None], source]
+    )
 
 
 def _automorphisms(rows: Rows, kinds: list[int], m: int) -> tuple[Matrix, Symmetry]:
     """Return generators on all the rows, and the group as it acts on the signed ones."""
-    n, matrix, array = len(rows), flint_matrix(rows), exact_array(rows)
-    inverse = exact_array(rows_of((matrix.transpose() * matrix).inv().numer_denom()[0]))
-    products = _ranks(exact_product(exact_product(array, inverse), array.T))
-    profiles = np.column_stack([kinds, products.diagonal(), np.sort(products, axis=1)])
+    n, shades = len(rows), _shades(rows, m)
+    profiles = np.column_stack([kinds, shades.diagonal(), np.sort(shades, axis=1)])
     seen: dict[bytes, int] = {}
     classes = [seen.setdefault(profile.tobytes(), len(seen)) for profile in profiles]
-    shades = products.copy()
     np.fill_diagonal(shades, shades.max() + 1)
     counts = np.bincount(shades.ravel())
     first, second = np.triu_indices(n, 1)
     # A few rare colours usually decide the group, and a sparse graph is quicker to label. So
     # start with the rarest, and add for each false automorphism the rarest one that it breaks.
     rarest = np.argsort(counts[:-1], kind="stable")
+    rarest = rarest[counts[rarest] > 0]
     used = set(rarest[counts[rarest].cumsum() <= 16 * n].tolist())
     while True:
         codes = np.zeros(len(counts), dtype=np.int64)
@@ -104,11 +122,12 @@ def _automorphisms(rows: Rows, kinds: list[int], m: int) -> tuple[Matrix, Symmet
         edges, colours = _layered(first, second, codes[shades[first, second]], classes, m)
         graph = Graph(len(colours), edges)
         generators = tuple(g[:n] for g in graph.generators(colours))
-        broken = [shades[shades[g][:, g] != shades] for g in np.array(generators)]
-        if not any(map(len, broken)):
+        changes = (shades[shades[g][:, g] != shades] for g in map(np.array, generators))
+        broken = list(islice(filter(len, changes), _FALSE_GENERATORS_STUDIED))
+        if not broken:
             on_signed = tuple(g[: 2 * m] for g in generators)
             return generators, Symmetry(m, on_signed, graph.order(colours), edges, colours)
-        used |= {int(found[counts[found].argmin()]) for found in broken if len(found)}
+        used |= {int(found[counts[found].argmin()]) for found in broken}
 
 
 def _layered(
@@ -143,7 +162,7 @@ def list_group(generators: Rows, degree: int) -> tuple[Array, Matrix]:
     """List a small permutation group coset by coset; also give the generators that it took."""
     elements = np.arange(degree, dtype=np.int16)[None, :]
     as_bytes = np.dtype((np.void, 2 * degree))
-    known = {elements.tobytes()}
+    known: set[object] = {elements.tobytes()}
     needed: list[Array] = []
     for generator in np.array(generators, dtype=np.int16):
         if generator.tobytes() in known:

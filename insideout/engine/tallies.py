@@ -102,7 +102,8 @@ class _BulkSeries(_Series):
     """The same sum, with small polytopes taken by compiled code."""
 
     def of(self, pieces: Iterable[tuple[int, Rows, int]]) -> Plain:
-        bulk, rest = BulkSum(), []
+        bulk = BulkSum()
+        rest: list[tuple[int, Rows, int]] = []
         for weight, rows, step in pieces:
             # Only in higher dimensions does splitting a product save more than it costs.
             if len(rows) and len(rows[0]) > _MAX_UNSPLIT_WIDTH:

@@ -7,10 +7,12 @@ reduced basis of those are the state; for flows they are the partial sums at the
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from math import gcd, prod
 
-from insideout.algebra.exact import Matrix, Rational, Vector, ratio, up_to_sign
+from insideout.algebra.exact import Matrix, Rational, Vector, ratio, rational, up_to_sign
 from insideout.algebra.lattices import (
     coordinates,
     flint_matrix,
@@ -19,6 +21,7 @@ from insideout.algebra.lattices import (
     identity,
     leading_index,
     pairings,
+    pivot_columns,
     reduced_basis,
     rows_of,
     saturation,
@@ -30,6 +33,8 @@ from insideout.engine.problem import Problem, is_centrally_symmetric
 
 Interval = tuple[Rational, Rational]
 Box = list[tuple[int, int]]
+
+_MAX_DIMENSION_FOR_TIGHT_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -160,7 +165,13 @@ class Outline:
             steps.append(step)
         boxes = dict(self._slabs)
         wanted = list({form: None for step in steps for form in step.state if form not in boxes})
-        boxes.update(zip(wanted, _ranges(problem.facets, self._slabs, wanted), strict=True))
+        # With a single state, a loose box costs less than linear programs in a high dimension.
+        roughly = problem.dim > _MAX_DIMENSION_FOR_TIGHT_LINES and all(
+            len(s.state) < 2 for s in steps
+        )
+        boxes.update(
+            zip(wanted, _ranges(problem.facets, self._slabs, wanted, roughly), strict=True)
+        )
         steps = [replace(step, box=tuple(boxes[form] for form in step.state)) for step in steps]
         central = not any(row[-1] for row in problem.hyperplanes)
         return Trellis(tuple(steps), central and is_centrally_symmetric(problem.facets))
@@ -171,26 +182,32 @@ class Outline:
         return sum(int(k * width + 1) ** len(state) for state in self._states)
 
 
-def _ranges(facets: Matrix, slabs: dict[Vector, Interval], forms: list[Vector]) -> list[Interval]:
+def _ranges_from_slabs(basis: dict[Vector, Interval], forms: list[Vector]) -> list[Interval]:
+    """Bound each form by writing it in a basis of bounded ones; exact for a parallelotope."""
+    weights, scale = (flint_matrix(forms) * flint_matrix(list(basis)).inv()).numer_denom()
+    found: list[Interval] = []
+    for row in rows_of(weights):
+        ends = [sorted((w * a, w * b)) for w, (a, b) in zip(row, basis.values(), strict=True)]
+        low, high = (Fraction(sum(side), int(scale)) for side in zip(*ends, strict=True))
+        found.append((low, high))
+    return found
+
+
+def _ranges(
+    facets: Matrix, slabs: dict[Vector, Interval], forms: list[Vector], roughly: bool
+) -> list[Interval]:
     if not forms:
         return []
-    if 2 * len(slabs) == len(facets) == 2 * len(forms[0]):
-        # A parallelotope: write each form in terms of its slabs.
-        weights, scale = (flint_matrix(forms) * flint_matrix(list(slabs)).inv()).numer_denom()
-        ends = [
-            [
-                sorted((w * low, w * high))
-                for w, (low, high) in zip(row, slabs.values(), strict=True)
-            ]
-            for row in rows_of(weights)
-        ]
-        found = [[sum(side) for side in zip(*row, strict=True)] for row in ends]
+    dim, directions = len(forms[0]), list(slabs)
+    found: Sequence[Interval]
+    is_parallelotope = 2 * len(slabs) == len(facets) == 2 * dim
+    if (is_parallelotope or roughly) and len(basis := pivot_columns(transpose(directions))) == dim:
+        found = _ranges_from_slabs({directions[i]: slabs[directions[i]] for i in basis}, forms)
     elif is_centrally_symmetric(facets):
-        scale, found = 1, [[-x, x] for x in polyhedra.maxima(facets, [(*f, 0) for f in forms])]
+        found = [(-x, x) for x in polyhedra.maxima(facets, [(*form, 0) for form in forms])]
     else:
-        scale, found = 1, list(map(list, polyhedra.ranges(facets, [(*f, 0) for f in forms])))
-    ends = [[ratio(x.numerator, x.denominator * int(scale)) for x in pair] for pair in found]
-    return [(low, high) for low, high in ends]
+        found = polyhedra.ranges(facets, [(*form, 0) for form in forms])
+    return [(rational(low, "a bound"), rational(high, "a bound")) for low, high in found]
 
 
 def box_of(step: Step, dilations: range, *, strict: bool) -> Box:

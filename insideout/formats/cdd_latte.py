@@ -16,7 +16,7 @@ from insideout.geometry.polytope import Polytope
 BEGIN = re.compile(r"^[ \t]*begin[ \t,;]*(?:$|[\d*#])", re.IGNORECASE | re.MULTILINE)
 
 _LINEARITY = ("linearity", "equality", "partial_enum")
-_CDD_COMMENT = r"^\s*(?:%|\*(?!\*+\s+\d+\s+(?:integer|rational)))|\s\*\s|#"
+_CDD_COMMENT = r"(?i)^\s*(?:%|\*(?!\*+\s+\d+\s+(?:integer|rational)))|\s\*\s|#"
 # A decimal with this many digits is more likely rounded than meant.
 _ROUNDED = re.compile(r"\.\d{5,}?[1-9]")
 # Options of lrs and cdd+ that ask for another polyhedron than the one listed.

@@ -86,11 +86,13 @@ def _from_chunk(chunk: nested.Chunk, format: str | None) -> Reading:
 
 def _from_table(source: Source, format: str | None) -> Reading:
     table = read_table(source, labelled=format == "matrix-labelled", certain=format is not None)
-    headings = {str(label).lower() for label in (table.column_labels or [])[:2]}
-    has_data = format is None and any(line.rstrip().endswith("}") for _, line in source.lines())
-    is_edges = has_data or headings in ({"source", "target"}, {"from", "to"}, {"tail", "head"})
-    if is_edges and format is None:
-        return graphs.graph_of_edges(table.rows, None), "edges"
+    has_data = any(line.rstrip().endswith("}") for _, line in source.lines())
+    if (
+        table.rows
+        and (has_data or table.is_headed_as_edges)
+        and format in (None, *EDGE_FORMATS[:2])
+    ):
+        return graphs.graph_of_edges([(n, cells[:2]) for n, cells in table.rows], format), "edges"
     hint = (
         "edges"
         if source.has_suffix("edges", "edgelist")
@@ -217,6 +219,7 @@ def read_complex(path: Any, format: str | None = None) -> CellComplex:
     records = list(islice(records_of(source, format), 2))
     if len(records) != 1:
         raise InputError(
-            f"{source.name}: it holds {'several records; use read_complexes' if records else 'no record'}"
+            f"{source.name}: it holds "
+            f"{'several records; use read_complexes' if records else 'no record'}"
         )
     return records[0].read()[0]

@@ -54,7 +54,8 @@ def read_six_bit(number: int, line: str) -> CellComplex:
         needed = (n * (n - 1) // 2 + 5) // 6
         if rest < 0 or (not mark and rest != needed):
             raise InputError(
-                f"a graph on {n} vertices needs {needed} characters after its size, not {max(rest, 0)}"
+                f"a graph on {n} vertices needs {needed} characters after its size, not "
+                f"{max(rest, 0)}"
             )
         require_size(
             n,
@@ -67,7 +68,7 @@ def read_six_bit(number: int, line: str) -> CellComplex:
 
 
 def graph_of_edges(edges: Sequence[Row], format: str | None, vertices: Any = None) -> CellComplex:
-    """Build a graph; a repeated pair is a parallel edge for "edges", and dropped for "edges-simple"."""
+    """Build a graph; "edges" keeps a repeated pair as a parallel edge; "edges-simple" does not."""
     first_seen: dict[frozenset[Any], int] = {}
     kept = []
     for line, cells in edges:
@@ -77,7 +78,10 @@ def graph_of_edges(edges: Sequence[Row], format: str | None, vertices: Any = Non
             )
         ends = [hashable(cell, line) for cell in cells[:2]]
         if frozenset(ends) in first_seen and format is None:
-            cause = f"the edge of line {first_seen[frozenset(ends)]} comes again, as a parallel edge or as a repeat"
+            cause = (
+                f"the edge of line {first_seen[frozenset(ends)]} comes again, as a parallel edge "
+                "or as a repeat"
+            )
             raise ambiguous(line, cause, "edges", "edges-simple")
         if frozenset(ends) not in first_seen or format != "edges-simple":
             kept.append(ends)

@@ -47,7 +47,7 @@ def read_npy(source: Source) -> Any:
 
 
 def is_matrix_market(source: Source) -> bool:
-    return source.text.lstrip().lower().startswith("%%matrixmarket")
+    return "matrixmarket" in source.text.lstrip().partition("\n")[0].lower()
 
 
 def read_matrix_market(source: Source) -> Any:
@@ -92,7 +92,8 @@ def read_matrix_market(source: Source) -> Any:
             raise InputError(f"line {line}: the entry {shown(str(value))} is not an integer")
         if (i, j) in entries:
             raise InputError(
-                f"line {line}: row {i + 1}, column {j + 1} is given twice; keep one entry, or their sum"
+                f"line {line}: row {i + 1}, column {j + 1} is given twice; keep one entry, or "
+                "their sum"
             )
         if mirror:
             entries[j, i] = mirror * value
@@ -109,7 +110,8 @@ def matrix_of(table: Table) -> list[list[int]]:
     for line, cells in table.rows:
         if len(cells) != len(table.rows[0][1]):
             raise InputError(
-                f"line {line}: this row has {len(cells)} entries, but the first has {len(table.rows[0][1])}"
+                f"line {line}: this row has {len(cells)} entries, but the first has "
+                f"{len(table.rows[0][1])}"
             )
         for cell in cells:
             if not isinstance(cell, int):

@@ -175,7 +175,9 @@ def save(item: Any, path: Any) -> None:
 
     Parameters
     ----------
-    item : Polytope, Arrangement, InsideOutPolytope, PolytopeUnion, CellComplex, QuasiPolynomial or EhrhartSeries
+    item : object
+        A Polytope, Arrangement, InsideOutPolytope, PolytopeUnion, CellComplex, QuasiPolynomial
+        or EhrhartSeries.
     path : path, "-" or open text file
         A name that ends in .gz is compressed.
 

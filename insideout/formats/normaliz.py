@@ -39,7 +39,7 @@ def _slice(file: NormalizFile) -> RationalVector | None:
     """Return the form that is 1 on the polytope, or None if the file is inhomogeneous."""
     present, d = file.lines, file.dim
     inhomogeneous = sorted(_INHOMOGENEOUS.intersection(present))
-    slicing = [kind for kind in ("polytope", "dehomogenization") if kind in present]
+    slicing: list[str] = [kind for kind in ("polytope", "dehomogenization") if kind in present]
     if not slicing and inhomogeneous:
         return None  # a grading, if there is one, is not the dilation here
     if slicing != ["dehomogenization"]:
@@ -79,7 +79,8 @@ def _points(file: NormalizFile, form: RationalVector | None) -> list[RationalVec
                 )
             elif any(vector):
                 raise InputError(
-                    f"line {file.lines[kind]}: generator {i} has no positive degree, so the polytope is unbounded"
+                    f"line {file.lines[kind]}: generator {i} has no positive degree, so the "
+                    "polytope is unbounded"
                 )
     return points if kinds else None
 

@@ -69,7 +69,8 @@ def _without_comments(source: Source) -> list[tuple[int, str]]:
         pieces += [" ", "\n" * comment.count("\n"), rest]
     if hidden:
         raise InputError(
-            f"line {source.text.count(chr(10), 0, source.text.rfind('/*')) + 1}: this comment never ends"
+            f"line {source.text.count(chr(10), 0, source.text.rfind('/*')) + 1}: this comment "
+            "never ends"
         )
     return list(Source(source.name, "".join(pieces).encode()).lines())
 
@@ -93,6 +94,8 @@ class NormalizFile:
             self._tokens = Tokens(untitled)
             self._read_old_syntax()
         else:
+            if re.match(r"\s*\w+;", lines[start][1]):  # saved by a spreadsheet, with ; for blanks
+                lines = [(number, line.replace(";", " ")) for number, line in lines]
             self._tokens = Tokens(lines[start:], _TOKEN)
             self._tokens.take()
             if not self._tokens.accept("auto"):
@@ -115,11 +118,13 @@ class NormalizFile:
             self._n_entries += len(row) + 1
             if self._dim > MAX_DIMENSION or self._n_entries > 2 * MAX_ENTRIES:
                 raise LimitError(
-                    f"line {line}: past the limits of {MAX_DIMENSION} columns and {MAX_ENTRIES} entries"
+                    f"line {line}: past the limits of {MAX_DIMENSION} columns and {MAX_ENTRIES} "
+                    "entries"
                 )
             if len(row) != self._width(kind):
                 raise InputError(
-                    f"line {line}: a row of '{kind}' has {len(row)} entries, and needs {self._width(kind)}"
+                    f"line {line}: a row of '{kind}' has {len(row)} entries, and needs "
+                    f"{self._width(kind)}"
                 )
         self.rows[kind] += rows
         if kind in VECTORS and len(self.rows[kind]) != 1:
@@ -242,7 +247,7 @@ class NormalizFile:
         ]
 
     def _row(self, width: int, what: str) -> RationalVector:
-        row = []
+        row: list[Rational] = []
         while len(row) < width:
             if not self._tokens.accept(";"):
                 row.append(self._tokens.number(what))

@@ -107,6 +107,8 @@ def evident_format(source: Source) -> str | None:
 def polytope_of(source: Source, format: str | None) -> Any:
     name = None if format is None else checked_format(format, READERS, _ALIASES)
     with located(source.name):
+        if not source.text.strip():
+            raise InputError("line 1: the file holds no data")
         return READERS[name or evident_format(source) or "latte"](source)
 
 
@@ -175,5 +177,6 @@ def write_polytope(item: Any, path: Any, format: str | None = None) -> None:
         write_text(path, normaliz.normaliz_text(item.polytope, faces))
     else:
         raise InputError(
-            f"the format {name} holds one polytope, and {shown(item)} is not one; write its regions or pieces, or use json"
+            f"the format {name} holds one polytope, and {shown(item)} is not one; write its "
+            "regions or pieces, or use json"
         )

@@ -8,6 +8,7 @@ import io
 import os
 import re
 import sys
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ from insideout.errors import InputError, LimitError
 MAX_BYTES = 100_000_000
 MAX_NESTING = 32
 
+# A spreadsheet's error value is a damaged cell, and no comment.
+_COMMENT = r"(?:^|\s)(?:#(?!DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!)|//)|^\s*%"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -39,6 +42,7 @@ _REFUSED = (
 )
 _TYPOGRAPHY = str.maketrans(
     {
+        **{chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)},  # full-width forms
         **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"),
         **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\f", " "),
         **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", None),
@@ -82,9 +86,10 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The characters with plain line ends, spaces, quotes and minus signs."""
-        return self.original_text.replace("\r\n", "\n").translate(_TYPOGRAPHY)
+        text = re.sub(r"\x1b\[[0-9;]{0,20}m", "", self.original_text)  # a terminal's colours
+        return unicodedata.normalize("NFC", text.replace("\r\n", "\n").translate(_TYPOGRAPHY))
 
-    def lines(self, comments: str = r"(?:^|\s)(?:#|//)|^\s*%") -> Iterator[tuple[int, str]]:
+    def lines(self, comments: str = _COMMENT) -> Iterator[tuple[int, str]]:
         """Yield the numbered lines that are not blank once their comments are cut off."""
         start = re.compile(comments)
         for number, line in enumerate(self.text.split("\n"), 1):

@@ -38,7 +38,8 @@ class Tokens:
 
     def expected(self, wanted: str) -> InputError:
         return self.error(
-            f"expected {wanted}, but found {shown(self.next) if self.next else 'the end of the file'}"
+            f"expected {wanted}, but found "
+            f"{shown(self.next) if self.next else 'the end of the file'}"
         )
 
     def number(self, what: str = "a number") -> Rational:

@@ -157,7 +157,7 @@ class InsideOutPolytope(Immutable):
     def ehrhart_quasipolynomial(
         self, closed: bool = False, **options: Unpack[Options]
     ) -> QuasiPolynomial:
-        """Return the quasipolynomial of the open or the closed count; see the class for examples."""
+        """Return the quasipolynomial of the open or closed count; see the class for examples."""
         return self.ehrhart_series(closed, **options).quasipolynomial()
 
     def count(self, k: int, closed: bool = False, **options: Unpack[Options]) -> int:

@@ -78,9 +78,9 @@ class Polytope(Immutable):
         if (A_eq is None) != (b_eq is None):
             raise InputError("give both A_eq and b_eq, or neither")
         A, b, width = linear_system(A, b, ("A", "b"))
-        A_eq, b_eq, other = linear_system(
-            *([(), ()] if A_eq is None else [A_eq, b_eq]), ("A_eq", "b_eq")
-        )
+        if A_eq is None:
+            A_eq = b_eq = ()
+        A_eq, b_eq, other = linear_system(A_eq, b_eq, ("A_eq", "b_eq"))
         if width is not None and other is not None and width != other:
             raise InputError(f"A has {width} columns, but A_eq has {other}")
         n = width or other or 0
@@ -193,7 +193,7 @@ class Polytope(Immutable):
         at_zero = int(self.dim >= 0 and not interior)
         return self._question(interior).count(options, dilation(k), at_zero=at_zero)
 
-    @property
+    @cached_property
     def _subject(self) -> Any:
         """The description in a form that no choice of the engine affects."""
         hull = kernel(self._equations, self.ambient_dim + 1)

@@ -8,8 +8,9 @@ from fractions import Fraction
 from itertools import combinations, product
 from typing import Any
 
-from insideout.algebra.exact import Rational, items, rational, shown
+from insideout.algebra.exact import Rational, cleared, items, rational, shown
 from insideout.algebra.expressions import RELATIONS, Parser, Tree
+from insideout.algebra.lattices import pairings
 from insideout.errors import InputError, InsideOutError, LimitError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.polytope import Polytope
@@ -186,12 +187,9 @@ def system_of(relations: Any, variables: Any) -> tuple[Polytope, Arrangement, bo
         *_split(bounds or [[0] * (n + 1)]), A_eq=_split(rows["="])[0], b_eq=_split(rows["="])[1]
     )
     # Strict inequalities alone describe the interior, unless they squeeze the polytope flat.
-    flat = polytope.dim >= 0 and any(
-        not any(
-            sum(a * x for a, x in zip(row, (*v[:-1], -v[-1]), strict=True))
-            for v in polytope._chart.basis
-        )  # type: ignore[union-attr]
-        for row in rows["<"]
+    strict = [cleared([*row[:-1], -row[-1]]) for row in rows["<"]]
+    flat = polytope._chart is not None and not all(
+        map(any, pairings(strict, polytope._chart.basis))
     )
     boundary = bool(rows["<="]) or flat
     removed = rows["!="] + (rows["<"] if boundary else [])

@@ -42,7 +42,7 @@ class Piece:
 class PolytopeUnion(Immutable):
     """A disjoint union of polytopes: a point counts once for each piece that holds it.
 
-    The *open* count adds up the relative interiors of the pieces, and the *closed* count the pieces.
+    The *open* count adds up the pieces' relative interiors, and the *closed* count the pieces.
 
     Parameters
     ----------
@@ -98,7 +98,7 @@ class PolytopeUnion(Immutable):
                 run, polytopes, goal, signed=not closed, unimodular=self._unimodular
             )
 
-        return run.remember(("union", goal, closed), compute)
+        return run.remember((type(self).__name__, goal, closed), compute)
 
     def _questions(self, run: Run, closed: bool) -> list[tuple[int, Question]]:
         return [
@@ -131,7 +131,7 @@ class PolytopeUnion(Immutable):
     def ehrhart_quasipolynomial(
         self, closed: bool = False, **options: Unpack[Options]
     ) -> QuasiPolynomial:
-        """Return the quasipolynomial of the open or the closed count; see the class for examples."""
+        """Return the quasipolynomial of the open or closed count; see the class for examples."""
         return self.ehrhart_series(closed, **options).quasipolynomial()
 
     def count(self, k: int, closed: bool = False, **options: Unpack[Options]) -> int:

@@ -223,7 +223,8 @@ def plot_dilate(item: Any, k: int = 1, ax: Any = None) -> Any:
         return ax
     if ax is not None or len(scenes) > _MAX_PANELS:
         raise LimitError(
-            f"the pieces need a panel each, in a figure of their own, and the limit is {_MAX_PANELS}"
+            "the pieces need a panel each, in a figure of their own, and the limit is "
+            f"{_MAX_PANELS}"
         )
     columns = min(len(scenes), 4)
     rows = -(-len(scenes) // columns)

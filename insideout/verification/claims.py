@@ -101,7 +101,8 @@ def check_claim(
     >>> print(check_claim(f, "4(k-1)(k-2)(k-3)"))
     The claim agrees for every k >= 1.
     >>> print(check_claim(f, "binomial(k, 3)"))
-    The claim differs first at k = 3: it gives 1, and the function 0. The claim matches 1/24 * f(k + 1).
+    The claim differs first at k = 3: it gives 1, and the function 0.
+    The claim matches 1/24 * f(k + 1).
     """
     if not isinstance(function, QuasiPolynomial | EhrhartSeries):
         raise InputError(
@@ -147,7 +148,8 @@ def check_claim(
         return ClaimResult(True, proved, f"The claim agrees for {extent}.")
     value = claimed(k)
     message = (
-        f"The claim differs first at k = {k}: it gives {'no value' if value is None else to_text(value)}, "
+        f"The claim differs first at k = {k}: it gives "
+        f"{'no value' if value is None else to_text(value)}, "
         f"and the function {to_text(computed(k))}."
     )
     repair = _repair(claimed, computed, ks[: max(_HINT_VALUES, k - offset + _HINT_VALUES // 2)])

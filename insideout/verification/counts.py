@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from insideout.complexes.functions import POLYTOPES, degree_of
-from insideout.complexes.table import table_of
 from insideout.verification import enumeration
 from insideout.verification.enumeration import Array
 from insideout.verification.report import Comparison, Skip
@@ -80,7 +79,7 @@ def colorings_orient_acyclically(s: Subject) -> Iterator[Comparison]:
 
 
 def reciprocity_by_minors(s: Subject, kind: str) -> Iterator[Comparison]:
-    """Orient what is left once the support of a flow is contracted, or that of a tension deleted."""
+    """Orient what is left once a flow's support is contracted, or a tension's deleted."""
     s.require_tu()
     s.require_no_degenerate_facet(kind)
     for k in range(2, MAX_K - 1):
@@ -95,7 +94,7 @@ def reciprocity_by_minors(s: Subject, kind: str) -> Iterator[Comparison]:
                     r for r, x in zip(minor.ridges, column, strict=True) if x and kind == "flow"
                 ]
                 minor = minor.contract(ridges[0], facet) if ridges else minor.delete(facet)
-            table = s.once(("table", minor._subject), lambda: table_of(minor, {}))  # noqa: B023
+            table = s.table(minor)
             pairs += n * (table.n_totally_cyclic() if kind == "flow" else table.n_acyclic())
         yield f"k = {-k}", abs(function(-k)), pairs
 

@@ -35,6 +35,10 @@ def _power(base: Rational, exponent: Rational) -> Rational:
     return Fraction(base) ** n
 
 
+def _of_all(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *values: function(values)
+
+
 def _on_integers(function: Callable[..., int]) -> Callable[..., int]:
     return lambda *values: function(
         *[integer(v, f"an argument of {function.__name__}") for v in values]
@@ -52,12 +56,12 @@ _FUNCTIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {
     "mod": (2, lambda a, b: a % b),
     "gcd": (None, _on_integers(gcd)),
     "lcm": (None, _on_integers(lcm)),
-    "min": (None, lambda *values: min(values)),
-    "max": (None, lambda *values: max(values)),
+    "min": (None, _of_all(min)),
+    "max": (None, _of_all(max)),
 }
 _OPERATORS: dict[str, Callable[..., Any]] = {
-    "sum": lambda *values: sum(values),
-    "product": lambda *values: prod(values),
+    "sum": _of_all(sum),
+    "product": _of_all(prod),
     "neg": lambda x: -x,
     "inverse": lambda x: 1 / Fraction(x),
     "^": _power,

@@ -70,14 +70,14 @@ def coloop_factor(s: Subject) -> Iterator[Comparison]:
 
 def subsets_against_polytopes(s: Subject, kind: str) -> Iterator[Comparison]:
     X, function = s.X, s.modular(kind)
-    # The closed count at 0 is the number of pieces.
-    terms = s.table().counts.items()
     dim = degree_of(X, "flow" if kind == "flow" else "tension")
-    spanning = (
-        (lambda size, rank: size == rank) if kind == "flow" else (lambda _, rank: rank == X.rank)
-    )
+    # The closed count at 0 is the number of pieces.
     n_pieces = abs(
-        sum((-1) ** size * n * prod(a) for (size, rank, a), n in terms if spanning(size, rank))
+        sum(
+            (-1) ** size * n * prod(factors)
+            for (size, rank, factors), n in s.table().counts.items()
+            if rank == (size if kind == "flow" else X.rank)
+        )
     )
     enumeration.require(n_pieces, _PIECES_BUDGET * s.effort, "pieces")
     if dim > _MAX_PIECE_DIMENSION + s.effort and n_pieces:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from math import ceil, floor
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -123,7 +123,7 @@ class Points:
 def polytope_checks(
     target: Any,
     pieces: Sequence[InsideOutPolytope],
-    given: Mapping[str, Any],
+    given: Mapping[str, QuasiPolynomial],
     effort: int,
     options: Mapping[str, Any],
 ) -> list[Check]:
@@ -135,14 +135,14 @@ def polytope_checks(
     @cache
     def function(name: str) -> QuasiPolynomial:
         if name in given:
-            result: QuasiPolynomial = given[name]
-            return result
+            return given[name]
         if len(pieces) == 1:
             require_time(pieces[0].plan().seconds, effort)
-        source = (
-            target if name != "interior" else InsideOutPolytope(target.polytope, target.arrangement)
-        )
-        return source.ehrhart_quasipolynomial(name == "closed", **options)  # type: ignore[no-any-return]
+        if name == "interior":
+            return InsideOutPolytope(target.polytope, target.arrangement).ehrhart_quasipolynomial(
+                **options
+            )
+        return cast(QuasiPolynomial, target.ehrhart_quasipolynomial(name == "closed", **options))
 
     @cache
     def n_pairs(k: int) -> int:

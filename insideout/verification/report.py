@@ -149,7 +149,8 @@ class Report:
 
         body = "".join(row(check._row(), "td") for check in self.checks)
         head = row(("check", "status", "values"), "th")
-        return f'<table class="tex2jax_ignore"><caption>{self._summary()}</caption>{head}{body}</table>'
+        caption = f"<caption>{self._summary()}</caption>"
+        return f'<table class="tex2jax_ignore">{caption}{head}{body}</table>'
 
     def to_json(self) -> str:
         """Write every check, with both sides' values as strings, as versioned JSON.

@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 POINTS_BUDGET = 400_000
 _SECONDS_BUDGET = 120
+_NEGLIGIBLE_SECONDS = 0.1
 
 
 def require_time(seconds: float, effort: int) -> None:
@@ -53,10 +54,11 @@ class Subject:
         chosen = X or self.X
 
         def compute() -> Table:
-            require_time(
-                sum(c.seconds for c in plan_components(chosen._columns, True)), self.effort
-            )
-            return table_of(chosen, self.options)
+            components = plan_components(chosen._columns, True)
+            seconds = sum(component.seconds for component in components)
+            require_time(seconds, self.effort)
+            # A limit costs a process, which a small table is not worth.
+            return table_of(chosen, self.options if seconds > _NEGLIGIBLE_SECONDS else {})
 
         return self.once(("table", chosen._subject), compute)
 

@@ -29,7 +29,10 @@ POLL_SECONDS = 0.05
 RECYCLE_BYTES = 500 * 2**20
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_START = "import sys; sys.path[:] = sys.argv[2:]; import insideout.engine.running.worker as w; w.serve(int(sys.argv[1]))"
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:]; import insideout.engine.running.worker as w; "
+    "w.serve(int(sys.argv[1]))"
+)
 
 
 def available_cores() -> int:

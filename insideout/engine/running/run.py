@@ -93,7 +93,7 @@ class Run:
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         """Do one step that is not worth saving, under the limits."""
         task = Task(function, arguments)
-        result: T = list(self._pool.run([(0, task)], self.tick))[0][1] if self._isolated else task()
+        result: T = dict(self._pool.run([(0, task)], self.tick))[0] if self._isolated else task()
         return result
 
     def remember(self, name: Any, compute: Callable[[], T]) -> T:

@@ -1,0 +1,184 @@
+import itertools
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import insideout as io
+from insideout import catalog
+
+QUEENS = catalog.get("queens:4")
+JOBS = {
+    "regions": "catalog.get('queens:4').ehrhart_series(method='regions', **options)",
+    "flats": "catalog.get('golomb-rulers:5').ehrhart_series(method='flats', **options)",
+    "sweep": "integral_tension(catalog.get('petersen'), method='sweep', **options)",
+    "subsets by orbits": "catalog.get('root-system:D6').characteristic_quasipolynomial(**options)",
+    "subsets by merging": "modular_flow(catalog.get('petersen'), **options)",
+    "union": (
+        "modular_flow(catalog.get('complete-graph:5'), method='regions', symmetry=False, **options)"
+    ),
+}
+KILLED_AFTER = """
+import os, sys
+from insideout import *
+from insideout.engine.running import checkpoint
+checkpoint._COMMIT_SECONDS = float(sys.argv[2])
+tasks = []
+def count(stage, done, total):
+    tasks.extend([stage] * bool(done))
+    if len(tasks) >= int(sys.argv[1]):
+        os.kill(os.getpid(), 9)
+options = dict(checkpoint="run", progress=count, workers=1)
+"""
+
+
+def counted(job, **options):
+    """Run a job; also give how many tasks it really did."""
+    updates = []
+    options["progress"] = lambda stage, done, total: updates.append((stage, done))
+    result = eval(job, {**vars(io), "options": {**options, "workers": 1}})
+    return result, sum(a[0] == b[0] and a[1] < b[1] for a, b in itertools.pairwise(updates))
+
+
+@pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
+def test_a_killed_run_resumes_to_the_identical_result(job):
+    expected, n_tasks = counted(job)
+    # The first kill comes in the middle of a transaction, and the others after commits.
+    for commit_seconds in ("1000", "0", "0"):
+        command = [
+            sys.executable,
+            "-c",
+            KILLED_AFTER + job,
+            str(max(2, n_tasks // 3)),
+            commit_seconds,
+        ]
+        assert subprocess.run(command).returncode == -9
+    result, n_left = counted(job, checkpoint="run")
+    assert result.to_json() == expected.to_json()
+    assert 0 < n_left < n_tasks
+    assert counted(job, checkpoint="run") == (expected, 0)
+
+
+def test_a_run_resumes_with_other_workers_after_an_interrupt(eager_workers):
+    def interrupt(stage, done, total):
+        if stage.endswith("rank 4") and done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        QUEENS.ehrhart_series(checkpoint="run", workers=1, progress=interrupt)
+    stages = []
+    resumed = QUEENS.ehrhart_series(
+        checkpoint="run", workers=2, progress=lambda stage, *_: stages.append(stage)
+    )
+    assert resumed == QUEENS.ehrhart_series(workers=1)
+    assert stages[0].endswith("rank 4")
+
+
+def test_one_checkpoint_keeps_different_questions_apart():
+    problem = catalog.get("golomb-rulers:3")
+    whole = io.InsideOutPolytope(problem.polytope, problem.arrangement, include_boundary=True)
+    questions = [
+        lambda **o: whole.ehrhart_series(**o),
+        lambda **o: whole.ehrhart_series(closed=True, **o),
+        lambda **o: whole.count(9, **o),
+        lambda **o: whole.count(10, **o),
+        whole.n_regions,
+    ]
+    for _ in range(2):
+        assert [ask(checkpoint="run") for ask in questions] == [ask() for ask in questions]
+    for name in ("first", "second"):
+        X = [[3, 1]]
+        assert io.modular_flow(X, method="regions", checkpoint="unions") == io.modular_flow(X), name
+        assert io.modular_tension(X, method="regions", checkpoint="unions") == io.modular_tension(
+            X
+        ), name
+
+
+def test_the_pieces_of_a_swept_union_are_kept_apart():
+    union = io.PolytopeUnion([io.Polytope.cube(1), io.Polytope.cube(1, 0, 3)])
+    assert union.ehrhart_series(method="sweep", checkpoint="run") == union.ehrhart_series()
+    assert union.count(4, method="sweep", checkpoint="run") == 14
+
+
+def edited(statement):
+    def edit(path):
+        with closing(sqlite3.connect(path)) as db, db:
+            db.execute(statement)
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (edited("UPDATE problem SET digest = 'another'"), "belongs to another problem"),
+        (
+            edited("UPDATE results SET json = CAST(replace(json, '1', '2') AS BLOB)"),
+            "fails its checksum",
+        ),
+        (edited("PRAGMA user_version = 2"), "format version 2"),
+        (edited("PRAGMA application_id = 5"), "another program's database"),
+        (edited("DROP TABLE results"), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:5000]), "damaged"),
+        (lambda path: path.write_text("my thesis\n" * 500), "not a checkpoint"),
+        (lambda path: path.write_text("x"), "not a checkpoint"),
+    ],
+)
+def test_a_wrong_file_is_refused_and_left_alone(spoil, message):
+    path = Path("run")
+    QUEENS.ehrhart_series(checkpoint=path)
+    spoil(path)
+    before = path.read_bytes()
+    with pytest.raises(io.InputError, match=message):
+        QUEENS.ehrhart_series(checkpoint=path)
+    assert path.read_bytes() == before
+
+
+def test_another_problem_and_impossible_paths():
+    QUEENS.ehrhart_series(checkpoint="run")
+    with pytest.raises(io.InputError, match="another problem"):
+        catalog.get("queens:3").ehrhart_series(checkpoint="run")
+    for path in ("no/such/folder", "."):
+        with pytest.raises(io.InputError, match="cannot open"):
+            QUEENS.ehrhart_series(checkpoint=path)
+
+
+def test_a_checkpoint_in_use():
+    refusals = []
+
+    def intrude(*_):
+        if not refusals:
+            with pytest.raises(io.InputError, match="in use"):
+                QUEENS.ehrhart_series(checkpoint="run")
+            command = [
+                sys.executable,
+                "-m",
+                "insideout",
+                "ehrhart",
+                "queens:4",
+                "--checkpoint",
+                "run",
+            ]
+            refusals.append(subprocess.run(command, capture_output=True, text=True))
+
+    assert QUEENS.ehrhart_series(checkpoint="run", progress=intrude) == QUEENS.ehrhart_series()
+    assert (refusals[0].returncode, "in use" in refusals[0].stderr) == (2, True)
+
+
+def test_a_full_disk_keeps_what_was_saved():
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))\n"
+    job = JOBS["flats"]
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", KILLED_AFTER + full + job, "9999", "0"],
+        capture_output=True,
+        text=True,
+    )
+    assert (
+        "LimitError: cannot write to the checkpoint run: the disk is full"
+        in done.stderr.splitlines()[-1]
+    )
+    (expected, n_tasks), (result, n_left) = counted(job), counted(job, checkpoint="run")
+    assert result == expected and n_left < n_tasks

@@ -1,0 +1,264 @@
+"""Every method, and every route inside one, gives the same function."""
+
+from collections import Counter
+from itertools import combinations
+from math import comb, factorial, prod
+from unittest import mock
+
+import pytest
+from brute import inside_out_polytopes, matrices, points_off_hyperplanes, rows
+from flint import fmpz_mat
+from hypothesis import given, settings
+
+import insideout as io
+from insideout import Arrangement, InsideOutPolytope, Polytope, catalog
+from insideout.algebra.exact import up_to_sign
+from insideout.algebra.generating import total
+from insideout.algebra.lattices import hermite, transpose
+from insideout.backends import normaliz
+from insideout.complexes.table import table_of
+from insideout.engine import ehrhart, estimates, orbits, plane, planner, symmetry
+from insideout.engine.barvinok import VertexCones
+from insideout.engine.bulk import BulkSum
+from insideout.engine.closures import VectorFamily, table_by_orbits
+from insideout.engine.merging import table_by_merging
+from insideout.engine.problem import Problem
+from insideout.engine.running.run import Run
+from insideout.engine.search import symmetry_of
+
+METHODS = ("regions", "flats", "sweep")
+
+
+def methods_for(problem):
+    return METHODS[problem.include_boundary :]
+
+
+def by_normaliz(facets):
+    with normaliz.session():
+        return normaliz.GradedCone(facets).cyclotomic_series().reduced()
+
+
+@settings(max_examples=60)
+@given(inside_out_polytopes())
+def test_methods_agree_with_each_other_and_with_enumeration(problem):
+    function = problem.ehrhart_quasipolynomial()
+    for k in (1, 2, 5):
+        assert (
+            function(k) == problem.count(k, method="sweep") == points_off_hyperplanes(problem, k, 1)
+        )
+    for method in methods_for(problem):
+        if method != "sweep" or problem.dim < 3:
+            assert problem.ehrhart_quasipolynomial(method=method, symmetry=False) == function
+            assert problem.ehrhart_quasipolynomial(method=method) == function
+
+
+@pytest.mark.parametrize("limit", [0, 20_000], ids=["pinned basis", "filtered"])
+@pytest.mark.parametrize("shape", [[[2, 0], [0, 1]], [[1, 1], [-1, 2]], [[3, 1], [1, 2]]])
+def test_linear_symmetries_that_break_the_lattice_are_not_used(shape, limit, monkeypatch):
+    monkeypatch.setattr(symmetry, "_MAX_FILTERED_ORDER", limit)
+    u, v = shape
+    forms = [
+        u,
+        v,
+        [a + b for a, b in zip(u, v, strict=True)],
+        [a - b for a, b in zip(u, v, strict=True)],
+    ]
+    problem = InsideOutPolytope(
+        Polytope([u, v, [-x for x in u], [-x for x in v]], [1] * 4), Arrangement(forms)
+    )
+    assert 2 <= symmetry_of(problem._question(closed=False).problem(), True).order < 8
+    for method in METHODS:
+        function = problem.ehrhart_quasipolynomial(method=method)
+        assert [function(k) for k in range(1, 9)] == [
+            points_off_hyperplanes(problem, k, 1) for k in range(1, 9)
+        ]
+
+
+def test_one_series_for_each_orbit_of_regions():
+    stages = Counter()
+    polytope = io.flow_polytope(catalog.get("petersen"))
+    polytope.ehrhart_series(
+        method="regions", progress=lambda stage, done, n: stages.update({stage: n * (done == n)})
+    )
+    assert sum(n for stage, n in stages.items() if "distance" in stage) == 9
+
+
+@pytest.mark.parametrize("method", ["regions", "flats"])
+def test_canonical_labels_give_what_a_listed_group_does(method, monkeypatch):
+    problem = catalog.get("semimagic-squares:3")
+    expected = problem.ehrhart_series(method=method)
+    monkeypatch.setattr(orbits, "_MAX_TABLE", 0)
+    assert problem.ehrhart_series(method=method) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "counts", "period", "n_regions"),
+    [
+        ("magic-squares:3", 9, [0, 8, 16, 40, 64, 96], 12, 16),  # OEIS A108576
+        ("semimagic-squares:3", 10, [72, 288, 936, 2592], 60, 1296),  # A173546
+        ("semimagic-squares:3,sum", 15, [72, 144, 288, 576], 840, 1296),  # A173547
+        ("golomb-rulers:3", 6, [2, 6, 8, 18, 16], 12, 10),  # A325686
+        ("queens:4", 5, [48, 1968, 23568, 168048], 6, 13776),  # A061994, times 4!
+    ],
+)
+@pytest.mark.parametrize("method", ["auto", "regions", "flats"])
+def test_published_counts(backend, method, name, first, counts, period, n_regions):
+    function = catalog.get(name).ehrhart_quasipolynomial(method=method)
+    assert [function(first + i) for i in range(len(counts))] == counts
+    assert (function.period, abs(function(0))) == (period, n_regions)
+
+
+def test_five_queens_and_five_gaps():
+    queens = catalog.get("queens:5").ehrhart_quasipolynomial()
+    assert (queens(6), queens(10), queens.period, queens(0)) == (
+        1200,
+        37259520,
+        60,
+        1704720,
+    )  # A108792
+    assert catalog.get("golomb-rulers:5").ehrhart_series().coefficients(21)[17:] == [
+        8,
+        8,
+        40,
+        70,
+    ]  # A325677
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_counts_past_64_bits(method):
+    n = 10**7
+    distinct = InsideOutPolytope(Polytope.cube(3, 0, n), catalog.get("braid:3"))
+    if method != "sweep":
+        assert (
+            distinct.ehrhart_quasipolynomial(method=method)(1)
+            == (n - 1) * (n - 2) * (n - 3)
+            > 2**64
+        )
+    # A path of 14 vertices, and 44 or 499 colors: the counts pass 2^64 inside the sweep's arrays.
+    path = io.coloring_polytope(
+        io.CellComplex.from_graph([(i, i + 1) for i in range(13 if method != "regions" else 7)])
+    )
+    assert path.count(250, method=method) == 499 * 498 ** (path.dim - 1) > 2**64
+
+
+def test_sweeps_with_entries_past_64_bits():
+    n = 2**70
+    problem = InsideOutPolytope(Polytope.cube(2, -1, 1), Arrangement([[1, n], [1, 1]]))
+    assert problem.count(5, method="sweep") == problem.count(5, method="flats") == 81 - 9
+    assert io.flow_polytope([[1, n]]).count(3 * n + 1) == 6
+    shifted = InsideOutPolytope(Polytope.cube(2, n, n + 1), Arrangement([[1, -1]]))
+    assert shifted.count(5, method="sweep") == 12
+
+
+def test_subsets_past_64_bits():
+    parallel = io.CellComplex.from_graph([(0, 1)] * 80)
+    assert io.modular_flow(parallel)(5) == (4**80 + 4) // 5
+    assert io.n_acyclic_orientations(catalog.get("cycle:90")) == 2**90 - 2
+
+
+@settings(max_examples=40)
+@given(inside_out_polytopes(dimensions=(2, 3, 4)))
+def test_every_route_to_one_series_agrees_with_normaliz(problem):
+    facets, dim = problem.polytope._chart.facets, problem.dim
+    expected = by_normaliz(facets)
+    assert total(ehrhart.closed_terms(facets, unimodular=False)).reduced() == expected
+    bulk = BulkSum()
+    assert bulk.add(3, facets, 2)
+    assert total(bulk.terms()).reduced() == expected.scaled(3).stretched(2).reduced()
+    cones = VertexCones(facets)
+    assert [cones.value(k) for k in range(5)] == expected.values(5)
+    assert [cones.value(-k) for k in range(5)] == expected.reflected().values(5)
+    if dim == 2:
+        assert total(plane.polygon_terms(facets)).reduced() == expected
+    with mock.patch.object(estimates, "series_seconds", return_value=0.3):
+        assert (
+            ehrhart._by_sweeps(Problem(dim, facets), False) is None
+            or ehrhart._by_sweeps(Problem(dim, facets), False).reduced() == expected
+        )
+
+
+@pytest.mark.parametrize(
+    "facets",
+    [
+        [(1, 0), (-1, 2**40)],
+        [(1, 0, 0), (0, 1, 0), (-1, -1, 60_000)],
+        [(1, 0, 0), (0, 1, 0), (-60_001, -59_999, 1)],
+        [(1, 0, 0), (0, 1, 0)],
+    ],
+    ids=["entries", "volume", "denominators", "unbounded"],
+)
+def test_compiled_code_hands_back_what_is_past_its_bounds(facets):
+    assert not BulkSum().add(1, facets, 1)
+
+
+@pytest.mark.parametrize("method", ["regions", "flats"])
+def test_compiled_code_on_a_whole_problem(method, monkeypatch):
+    problems = [catalog.get("queens:3"), catalog.get("magilatin-squares:3,sum")]
+    expected = [problem.ehrhart_series() for problem in problems]
+    monkeypatch.setattr(planner, "_BULK_SECONDS", -1)
+    assert [problem.ehrhart_series(method=method) for problem in problems] == expected
+
+
+def test_a_hypersimplex_is_swept():
+    cube = Polytope.cube(16)
+    hypersimplex = Polytope(cube.A, cube.b, A_eq=[[1] * 16], b_eq=[8])
+    function = hypersimplex.ehrhart_quasipolynomial()
+    for k in (1, 20):
+        assert function(k) == sum(
+            (-1) ** j * comb(16, j) * comb(8 * k - j * (k + 1) + 15, 15) for j in range(8)
+        )
+
+
+@settings(max_examples=80)
+@given(matrices(n_rows=4, n_columns=7, size=3))
+def test_both_tables_of_subsets_are_the_direct_one(matrix):
+    vectors = tuple(filter(any, transpose(hermite(matrix))))
+    if not vectors:
+        return
+    direct = Counter()
+    for size in range(len(vectors) + 1):
+        for chosen in combinations(vectors, size):
+            factors = (
+                [int(x) for x in fmpz_mat(list(chosen)).snf().entries() if x] if chosen else []
+            )
+            direct[size, len(factors), tuple(x for x in factors if x > 1)] += 1
+    repeats = Counter(map(up_to_sign, vectors))
+    distinct, kinds = tuple(repeats), tuple(repeats.values())
+    family = VectorFamily(distinct, kinds, symmetry.find_symmetry(distinct, kinds=kinds))
+    with Run({}, None) as run:
+        assert table_by_merging(run, vectors) == table_by_orbits(run, family) == direct
+
+
+@pytest.mark.parametrize("table_limit", [0, 10**6], ids=["canonical labels", "listed group"])
+def test_kalais_formula(table_limit, monkeypatch):
+    monkeypatch.setattr(orbits, "_MAX_TABLE", table_limit)
+    counts = table_of(catalog.get("simplex-skeleton:6,2"), {}).counts
+    assert (
+        sum(n * prod(a) ** 2 for (size, rank, a), n in counts.items() if size == rank == 10) == 6**6
+    )
+
+
+@given(rows(2, 2, min_size=1, max_size=3), rows(2, 2, min_size=1, max_size=3))
+@settings(max_examples=20)
+def test_components_multiply(first, second):
+    block = [[*row, 0, 0] for row in first] + [[0, 0, *row] for row in second]
+    for function in (io.integral_flow, io.integral_tension, io.modular_flow, io.modular_tension):
+        assert (
+            function(block)
+            == function(first) * function(second)
+            == function(block, method="regions")
+        )
+
+
+def test_a_graph_is_colored_through_its_chromatic_polynomial():
+    assert io.integral_chromatic(catalog.get("complete-graph:9"))(6) == factorial(11) // 2
+    wheel = catalog.get("wheel:4")
+    assert io.integral_chromatic(wheel) == io.integral_chromatic(wheel, method="regions")
+
+
+def test_the_planner_says_what_it_chose():
+    plan = io.flow_polytope(catalog.get("random-cubic:16,3")).plan()
+    assert plan.method == "sweep" and "dimension 9" in plan.reason
+    assert catalog.get("queens:5").plan().method == "flats"
+    torus = io.coloring_polytope(catalog.get("torus"))
+    assert (torus.plan(2).method, torus.count(2)) == ("sweep", 176155944)

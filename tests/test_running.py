@@ -1,0 +1,238 @@
+"""Workers, limits, progress and executors."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import psutil
+import pytest
+
+import insideout as io
+from insideout import catalog
+from insideout.cli.app import run as run_command
+from insideout.engine.running import pool
+from insideout.engine.running.run import Run
+
+QUEENS = catalog.get("queens:4")
+EXPECTED = QUEENS.ehrhart_series(workers=1)
+# One series that keeps Normaliz busy for hours.
+ONE_LONG_CALL = io.flow_polytope(
+    [[i % 3 + 1 + i * j % 2 for i in range(17)] for j in range(2)]
+).polytope
+
+UNGUARDED = """
+import psutil, insideout
+print("imported")
+seen = set()
+def note(*_): seen.update(child.pid for child in psutil.Process().children())
+insideout.engine.running.run._LONG_JOB_SECONDS = 0
+queens = insideout.catalog.get("queens:4")
+print(queens.ehrhart_quasipolynomial(workers=2, progress=note)(5), len(seen))
+"""
+
+
+def workers(parent=None):
+    children = (parent or psutil.Process()).children()
+    return [
+        p
+        for p in children
+        if p.status() != psutil.STATUS_ZOMBIE and "running.worker" in " ".join(p.cmdline())
+    ]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result
+
+
+@pytest.mark.parametrize("source", ["script", "stdin"])
+def test_workers_need_no_main_guard(source):
+    Path("script.py").write_text(UNGUARDED)
+    command = [sys.executable, "script.py" if source == "script" else "-"]
+    done = subprocess.run(command, input=UNGUARDED, capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("imported\n48 2\n", "")
+
+
+def test_a_small_job_starts_no_worker(monkeypatch):
+    monkeypatch.setattr("insideout.engine.running.run.WORTH_WORKERS_SECONDS", 60)
+    seen = []
+    catalog.get("queens:2").ehrhart_series(
+        workers=2, progress=lambda *_: seen.append(len(workers()))
+    )
+    assert set(seen) == {0}
+
+
+def test_the_library_is_silent_unless_asked(capfd, caplog):
+    with caplog.at_level(logging.INFO, "insideout"):
+        QUEENS.ehrhart_series()
+    assert capfd.readouterr() == ("", "")
+    assert "method flats" in caplog.text
+    QUEENS.ehrhart_series(progress=True)
+    output = capfd.readouterr()
+    assert output.out == "" and "orbits of flats of rank 3" in output.err and "left" in output.err
+
+
+@pytest.mark.parametrize("method", ["regions", "flats"])
+def test_a_killed_worker_is_replaced(eager_workers, caplog, method):
+    killed = []
+
+    def kill_once(stage, done, total):
+        if stage.endswith("4") and not killed:
+            killed.extend(workers())
+            for worker in killed:
+                worker.kill()
+
+    assert QUEENS.ehrhart_series(method=method, workers=2, progress=kill_once) == EXPECTED
+    assert killed and "replacing it" in caplog.text and not workers()
+
+
+def die(times, batch):
+    marks = Path("deaths")
+    marks.touch()
+    if batch == (2,) and len(marks.read_text()) < times:
+        marks.write_text(marks.read_text() + "x")
+        os.kill(os.getpid(), signal.SIGKILL)
+    return batch[0]
+
+
+def test_a_task_is_retried_once_and_then_is_an_error(eager_workers):
+    batches = [(1,), (2,), (3,)]
+    with Run({"workers": 2}, None) as run:
+        assert sorted(run.map(die, 1, batches, "")) == [1, 2, 3]
+    with (
+        pytest.raises(io.InsideOutError, match="died twice on the same task"),
+        Run({"workers": 2}, None) as run,
+    ):
+        list(run.map(die, 9, batches, ""))
+    assert not workers()
+
+
+def test_workers_are_recycled(eager_workers, monkeypatch):
+    monkeypatch.setattr(pool, "RECYCLE_BYTES", 1)
+    with Run({"workers": 2}, None) as run:
+        assert len(set(run.map(worker_id, None, [(0,)] * 4, ""))) == 4
+
+
+def worker_id(_context, _batch):
+    return os.getpid()
+
+
+def test_a_timeout_holds_inside_a_library_call():
+    with pytest.raises(
+        io.LimitError, match=r"time limit of 2 s.*(Finished|Nothing was finished).*checkpoint"
+    ):
+        ONE_LONG_CALL.ehrhart_series(timeout=2, force=True)
+    assert not workers()
+
+
+def test_a_memory_limit_holds_inside_one_sweep():
+    polytope = io.flow_polytope(catalog.get("complete-graph:7"))
+    with pytest.raises(io.LimitError, match="memory limit of 200 MB"):
+        polytope.count(15, method="sweep", memory_limit="200MB")
+    assert not workers()
+
+
+def test_limits_that_are_not_reached_change_nothing():
+    assert QUEENS.ehrhart_series(timeout=600, memory_limit="8GB") == EXPECTED
+    assert (
+        io.modular_flow([[3]], method="regions", timeout=600)(3)
+        == io.modular_flow([[3]], timeout=600)(3)
+        == 2
+    )
+
+
+def test_a_hopeless_job_is_refused_unless_forced():
+    problem = catalog.get("magic-squares:5")
+    with pytest.raises(io.LimitError, match=r"hopeless.*force=True"):
+        problem.ehrhart_series()
+    with pytest.raises(io.LimitError, match="time limit"):
+        problem.ehrhart_series(force=True, timeout=2)
+    with pytest.raises(io.LimitError, match="hopeless"):
+        io.modular_flow(catalog.get("simplex-skeleton:11,2"))
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_run_leaves_no_process(how):
+    command = [sys.executable, "-m", "insideout", "ehrhart", "golomb-rulers:7", "--workers", "2"]
+    with psutil.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as child:
+        children = wait_for(lambda: len(found := workers(child)) == 2 and found)
+        child.send_signal(how)
+        message = child.stderr.read()
+        assert (child.wait(), message.strip()) == (
+            (130, b"insideout: interrupted") if how == signal.SIGINT else (-9, b"")
+        )
+    assert wait_for(
+        lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in children)
+    )
+
+
+@pytest.mark.parametrize(
+    "make",
+    [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))],
+    ids=["threads", "processes"],
+)
+def test_any_executor_serves_every_method(make):
+    flows = io.flow_polytope(catalog.get("petersen"))
+    with make(2) as executor:
+        for method in ("regions", "flats", "sweep"):
+            assert flows.ehrhart_quasipolynomial(method=method, executor=executor)(5) == 2400
+        assert io.modular_flow(catalog.get("petersen"), executor=executor)(5) == 240
+    with pytest.raises(io.InsideOutError, match="takes no more tasks"):
+        flows.ehrhart_series(executor=executor)
+
+
+def test_tasks_are_submitted_in_bounded_batches():
+    class Counting(ThreadPoolExecutor):
+        futures, most = (), 0
+
+        def submit(self, *task):
+            self.futures += (super().submit(*task),)
+            self.most = max(self.most, sum(not future.done() for future in self.futures))
+            return self.futures[-1]
+
+    with Counting(1) as executor:
+        assert QUEENS.ehrhart_series(method="regions", executor=executor) == EXPECTED
+    assert executor.most <= 2 < len(executor.futures)
+
+
+def test_a_dask_cluster_that_loses_a_worker(capsys):
+    distributed = pytest.importorskip("distributed")
+    problem = catalog.get("queens:5")
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "silence_logs": logging.CRITICAL,
+    }
+    with distributed.LocalCluster(**settings) as cluster, distributed.Client(cluster) as client:
+        pids = list(client.run(os.getpid).values())
+
+        def kill_one(stage, done, total):
+            if stage.endswith("rank 5") and 0 < done < total and len(pids) == 2:
+                os.kill(pids.pop(), signal.SIGKILL)
+
+        assert (
+            problem.ehrhart_series(executor=client, progress=kill_one) == problem.ehrhart_series()
+        )
+        assert len(pids) == 1
+        assert (
+            run_command(
+                ["ehrhart", "queens:4", "--at", "5", "--scheduler", cluster.scheduler_address]
+            )
+            == 0
+        )
+    assert "at k = 5: 48" in capsys.readouterr().out

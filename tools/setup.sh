@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Make .venv and install the project there, with the extras given (such as "test").
+# pycddlib is added where cddlib's headers are present or can be installed.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+python=${PYTHON:-python3}
+extras=${1:+[$1]}
+
+if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+    echo "insideout needs Python 3.11 or later. Name one: make demo PYTHON=python3.12" >&2
+    exit 1
+fi
+
+have_headers() {
+    printf '#include <gmp.h>\n#include <cddlib/setoper.h>\n' | ${CC:-cc} ${CFLAGS:-} -E - >/dev/null 2>&1
+}
+
+# The line that installs what building pycddlib needs.
+sudo=""
+[ "$(id -u)" = 0 ] || sudo="sudo "
+if command -v apt-get >/dev/null; then
+    line="${sudo}apt-get update && ${sudo}apt-get install -y gcc python3-dev python3-venv libcdd-dev libgmp-dev"
+elif command -v dnf >/dev/null; then
+    line="${sudo}dnf install -y gcc python3-devel cddlib-devel gmp-devel"
+elif command -v brew >/dev/null; then
+    line="brew install cddlib gmp" sudo=""
+    export CFLAGS="${CFLAGS:-} -I$(brew --prefix)/include" LDFLAGS="${LDFLAGS:-} -L$(brew --prefix)/lib"
+else
+    line=""
+fi
+
+if ! have_headers && [ -n "$line" ] && { [ -z "$sudo" ] || sudo -n true 2>/dev/null; }; then
+    echo "Installing cddlib's headers: $line" >&2
+    DEBIAN_FRONTEND=noninteractive sh -c "$line" >/dev/null </dev/null || true
+fi
+
+if [ ! -x .venv/bin/pip ] && ! "$python" -m venv .venv; then
+    echo "Python cannot make a virtual environment here.${line:+ Run: $line}" >&2
+    exit 1
+fi
+stamp=".venv/installed-${1:-core}"
+if [ ! "$stamp" -nt pyproject.toml ]; then
+    echo "Installing insideout into .venv" >&2
+    .venv/bin/pip install --quiet --disable-pip-version-check --editable ".$extras"
+    touch "$stamp"
+fi
+
+if ! .venv/bin/python -c 'import cdd.gmp' 2>/dev/null; then
+    if ! have_headers || ! .venv/bin/pip install --quiet --disable-pip-version-check --editable ".[cdd]"; then
+        echo "Going on without cdd; the results are the same. To add it, run this and then make again:" >&2
+        echo "    ${line:-install a C compiler and the headers of cddlib and GMP}" >&2
+    fi
+fi
