@@ -23,12 +23,12 @@ from peers import isl_count
 import insideout as io
 from insideout.backends import polyhedra
 from insideout.complexes.functions import FUNCTIONS
-from insideout.engine import ehrhart, estimates, orbits, planner, subsets
+from insideout.engine import ehrhart, estimates, planner, subsets, symmetry
 
 # Each forces a route that the planner keeps for large inputs.
 ROUTES = {
     "compiled": lambda: mock.patch.object(planner, "_BULK_SECONDS", -1),
-    "canonical labels": lambda: mock.patch.object(orbits, "_MAX_TABLE", 0),
+    "canonical labels": lambda: mock.patch.object(symmetry, "_MAX_TABLE", 0),
     "swept pieces": lambda: mock.patch.multiple(
         ehrhart,
         _MIN_SWEPT_DIMENSION=3,

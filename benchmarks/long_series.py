@@ -7,7 +7,6 @@ Each has 45 minutes and a checkpoint, so a second call goes on where the first s
 
 import argparse
 import json
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -47,7 +46,8 @@ SERIES = {
 
 def compute(name, extra):
     problem, independent, ks = SERIES[name]
-    words = f"ehrhart {problem} --series --json --checkpoint {name}.checkpoint --timeout {SECONDS}".split()
+    flags = f"--series --json --checkpoint {name}.checkpoint --timeout {SECONDS}"
+    words = f"ehrhart {problem} {flags}".split()
     output = Path(f"{name}.output")
     start, peak = time.perf_counter(), 0
     with output.open("w") as stream:

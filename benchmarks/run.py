@@ -123,7 +123,9 @@ def main():
     arguments = parser.parse_args()
     print("~ extrapolated, > timed out")
     results = {
-        "machine": f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        "machine": (
+            f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        )
     }
     results["headline"] = {str(c): show(c, beside_peers(c, ("plain", "isl"))) for c in HEADLINE}
     results["no symmetry"] = {

@@ -17,7 +17,7 @@ from insideout.algebra.generating import total
 from insideout.algebra.lattices import hermite, transpose
 from insideout.backends import normaliz
 from insideout.complexes.table import table_of
-from insideout.engine import ehrhart, estimates, orbits, plane, planner, symmetry
+from insideout.engine import ehrhart, estimates, plane, planner, symmetry
 from insideout.engine.barvinok import VertexCones
 from insideout.engine.bulk import BulkSum
 from insideout.engine.closures import VectorFamily, table_by_orbits
@@ -87,7 +87,7 @@ def test_one_series_for_each_orbit_of_regions():
 def test_canonical_labels_give_what_a_listed_group_does(method, monkeypatch):
     problem = catalog.get("semimagic-squares:3")
     expected = problem.ehrhart_series(method=method)
-    monkeypatch.setattr(orbits, "_MAX_TABLE", 0)
+    monkeypatch.setattr(symmetry, "_MAX_TABLE", 0)
     assert problem.ehrhart_series(method=method) == expected
 
 
@@ -231,7 +231,7 @@ def test_both_tables_of_subsets_are_the_direct_one(matrix):
 
 @pytest.mark.parametrize("table_limit", [0, 10**6], ids=["canonical labels", "listed group"])
 def test_kalais_formula(table_limit, monkeypatch):
-    monkeypatch.setattr(orbits, "_MAX_TABLE", table_limit)
+    monkeypatch.setattr(symmetry, "_MAX_TABLE", table_limit)
     counts = table_of(catalog.get("simplex-skeleton:6,2"), {}).counts
     assert (
         sum(n * prod(a) ** 2 for (size, rank, a), n in counts.items() if size == rank == 10) == 6**6

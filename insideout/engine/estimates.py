@@ -25,7 +25,6 @@ from insideout.algebra.lattices import (
     transpose,
 )
 from insideout.engine.frontier import MAX_CELLS
-from insideout.engine.orbits import is_listed
 from insideout.engine.ordering import narrow_order
 from insideout.engine.problem import Problem, central_point
 from insideout.engine.symmetry import Symmetry
@@ -249,7 +248,7 @@ def orbit_count(n: float, symmetry: Symmetry) -> float:
 def label_seconds(symmetry: Symmetry, n_neighbours: float) -> float:
     if not symmetry.generators:
         return 1e-6 * n_neighbours
-    if is_listed(symmetry):
+    if symmetry.is_listed:
         return 3e-5 + 1e-9 * symmetry.order * n_neighbours * (1 + symmetry.size // 64)
     return (1e-4 + 2e-7 * len(symmetry.edges)) * (1 + n_neighbours / 3)
 

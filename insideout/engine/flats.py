@@ -34,7 +34,6 @@ from insideout.engine.problem import (
 from insideout.engine.running.run import Run
 from insideout.engine.running.tasks import in_batches, workspace
 from insideout.engine.search import RunningTotal, Search
-from insideout.engine.tallies import tally_for
 from insideout.errors import ConsistencyError
 
 Level = Sequence[tuple[int, int]]
@@ -83,7 +82,7 @@ class _Workspace:
     def __init__(self, search: Search) -> None:
         self.flats = Flats(search.problem)
         self.orbits = orbits_of(search.symmetry, signs=False)
-        self.tally = search.goal and tally_for(search.goal, unimodular=search.problem.unimodular)
+        self.tally = search.tally()
 
 
 def visit_flats(context: tuple[Search, int, bool], level: Level) -> tuple[Any, Matrix]:

@@ -16,8 +16,6 @@ from insideout.backends.bliss import VERSION, Graph
 from insideout.engine.symmetry import Symmetry, list_group
 from insideout.errors import InsideOutError
 
-# Past this many table entries, one canonical label costs less than a pass over the group.
-_MAX_TABLE = 1_500_000
 _ALL_ONES = np.uint64(2**64 - 1)
 
 
@@ -133,13 +131,8 @@ class _LabelledOrbits(Orbits):
         return self._symmetry.order // self._graph.order(self._colours(mask))
 
 
-def is_listed(symmetry: Symmetry) -> bool:
-    entries = symmetry.order * symmetry.size * ((symmetry.size + 63) // 64)
-    return entries <= _MAX_TABLE or not symmetry.colours
-
-
 def orbits_of(symmetry: Symmetry, *, signs: bool) -> Orbits:
     """Act on sign vectors (a set bit is a negative side) or, without `signs`, on sets."""
     if not symmetry.generators:
         return Orbits()
-    return (_ListedOrbits if is_listed(symmetry) else _LabelledOrbits)(symmetry, signs)
+    return (_ListedOrbits if symmetry.is_listed else _LabelledOrbits)(symmetry, signs)

@@ -17,7 +17,6 @@ from insideout.engine.problem import Problem, central_point
 from insideout.engine.running.run import Run
 from insideout.engine.running.tasks import in_batches, workspace
 from insideout.engine.search import RunningTotal, Search
-from insideout.engine.tallies import tally_for
 
 _LARGEST_BATCH = 64
 
@@ -65,7 +64,7 @@ class _Workspace:
     def __init__(self, search: Search) -> None:
         self.walls = Walls(search.problem)
         self.orbits = orbits_of(search.symmetry, signs=True)
-        self.tally = search.goal and tally_for(search.goal, unimodular=search.problem.unimodular)
+        self.tally = search.tally()
 
 
 def label_region(search: Search, regions: Sequence[int]) -> tuple[tuple[int, int], ...]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from insideout.engine.problem import Problem
 from insideout.engine.symmetry import Symmetry, find_symmetry
-from insideout.engine.tallies import Goal, tally_for
+from insideout.engine.tallies import Goal, Tally, tally_for
 
 _TOTALS_HELD = 32
 
@@ -19,6 +19,12 @@ class Search:
     problem: Problem
     symmetry: Symmetry
     goal: Goal | None
+    bulk: bool = field(default=False, repr=False)  # it changes no result, and so no checkpoint key
+
+    def tally(self) -> Tally | None:
+        if self.goal is None:
+            return None
+        return tally_for(self.goal, unimodular=self.problem.unimodular, bulk=self.bulk)
 
 
 def symmetry_of(problem: Problem, wanted: bool) -> Symmetry:

@@ -17,7 +17,7 @@ from insideout.engine.regions import sum_over_regions
 from insideout.engine.running.run import Run
 from insideout.engine.search import Search, symmetry_of
 from insideout.engine.sweep import swept_function, swept_values
-from insideout.engine.tallies import BULK_SERIES, SERIES, Goal
+from insideout.engine.tallies import SERIES, Goal
 from insideout.errors import ConsistencyError, InputError, PeriodLimitError
 
 logger = logging.getLogger("insideout")
@@ -25,6 +25,14 @@ logger = logging.getLogger("insideout")
 
 def _plan(run: Run, problem: Problem, k: int | None) -> list[Choice]:
     choices = run.call(choose, problem, run.settings.method, run.settings.symmetry, k)
+    # A resumed run keeps to its first choices, whatever the estimates say now.
+    methods = run.remember("methods", lambda: [choice.method for choice in choices])
+    choices = [
+        choice
+        if choice.method == method
+        else run.call(choose, choice.problem, method, run.settings.symmetry, k)[0]
+        for choice, method in zip(choices, methods, strict=True)
+    ]
     seconds = sum({choice.problem: choice.seconds for choice in choices}.values())
     for line in explained(choices):
         logger.info("method %s", line)
@@ -37,7 +45,7 @@ def _plan(run: Run, problem: Problem, k: int | None) -> list[Choice]:
 def _searched(run: Run, choice: Choice, goal: Goal) -> tuple[Any, int]:
     """Return the total over closed pieces, and its value at 0 as found without any series."""
     problem = choice.problem
-    search = Search(problem, choice.symmetry, goal)
+    search = Search(problem, choice.symmetry, goal, choice.bulk)
     if choice.method == "flats":
         total, whitney = sum_over_flats(run, search)
         return total, sum(whitney) if problem.boundary else sum(map(abs, whitney))
@@ -54,7 +62,7 @@ def _function(run: Run, choice: Choice) -> GeneratingFunction:
     problem = choice.problem
     if choice.method == "sweep":
         return swept_function(run, problem, choice.symmetry, choice.trellis)
-    total, at_zero = _searched(run, choice, BULK_SERIES if choice.bulk else SERIES)
+    total, at_zero = _searched(run, choice, SERIES)
     function = GeneratingFunction.from_plain(total).reduced()
     if not problem.boundary:
         function = function.reflected().scaled(_reciprocity_sign(choice))

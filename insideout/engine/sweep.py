@@ -15,17 +15,19 @@ from insideout.engine.tallies import POLES
 from insideout.engine.trellis import Trellis
 
 
-def sweep_dilates(context: tuple[Trellis, bool], dilations: range) -> tuple[tuple[int, int], ...]:
-    trellis, strict = context
-    return tuple(zip(dilations, count_points(trellis, dilations, strict=strict), strict=True))
+def sweep_dilates(
+    context: tuple[Problem, Trellis], dilations: range
+) -> tuple[tuple[int, int], ...]:
+    problem, trellis = context
+    counts = count_points(trellis, dilations, strict=not problem.boundary)
+    return tuple(zip(dilations, counts, strict=True))
 
 
 def swept_values(run: Run, problem: Problem, trellis: Trellis, dilations: range) -> list[int]:
     """Count the positive dilates off the hyperplanes."""
-    strict = not problem.boundary
     values: dict[int, int] = {}
-    batches = grouped(trellis, dilations, strict=strict)
-    for pairs in run.map(sweep_dilates, (trellis, strict), batches, "dilations"):
+    batches = grouped(trellis, dilations, strict=not problem.boundary)
+    for pairs in run.map(sweep_dilates, (problem, trellis), batches, "dilations"):
         values.update(pairs)
     return [values[k] for k in dilations]
 

@@ -29,6 +29,7 @@ from insideout.algebra.lattices import (
 from insideout.backends.bliss import VERSION, Graph
 
 _FALSE_GENERATORS_STUDIED = 16
+_MAX_TABLE = 1_500_000
 _MAX_ROWS = 3000
 _MAX_FILTERED_ORDER = 20_000
 
@@ -48,6 +49,16 @@ class Symmetry:
     edges: Matrix = ()
     colours: Vector = ()
     labeller: str = VERSION
+
+    @property
+    def is_listed(self) -> bool:
+        """Tell whether a pass over the whole group costs less than a canonical label."""
+        return self.order * self.size * ((self.size + 63) // 64) <= _MAX_TABLE or not self.colours
+
+    def __repr__(self) -> str:
+        # Checkpoints are keyed by this, so it holds only what the names of orbits depend on.
+        labelled_by = () if self.is_listed else (self.labeller, self.edges, self.colours)
+        return f"Symmetry{(self.size, self.order, *labelled_by)}"
 
 
 def find_symmetry(

@@ -28,12 +28,11 @@ from insideout.engine.bulk import BulkSum
 from insideout.engine.ehrhart import closed_terms, vertex_poles
 from insideout.engine.problem import direct_factors, tightest
 
-# ("series",), ("bulk series",), ("poles",) or ("value", k).
+# ("series",), ("poles",) or ("value", k).
 Goal = tuple[Any, ...]
 Factors = tuple[Matrix, ...]
 
 SERIES: Goal = ("series",)
-BULK_SERIES: Goal = ("bulk series",)
 POLES: Goal = ("poles",)
 
 _POINT = GeneratingFunction.from_plain(((1,), ((1, 1),)))
@@ -153,10 +152,9 @@ class _Value(Tally):
         return sum(totals)
 
 
-def tally_for(goal: Goal, *, unimodular: bool = False) -> Tally:
+def tally_for(goal: Goal, *, unimodular: bool = False, bulk: bool = False) -> Tally:
     kinds: dict[str, Any] = {
-        "series": _Series,
-        "bulk series": _BulkSeries,
+        "series": _BulkSeries if bulk else _Series,
         "poles": _Poles,
         "value": _Value,
     }

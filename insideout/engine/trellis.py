@@ -74,8 +74,9 @@ class Step:
 class Trellis:
     """The steps; if `mirrored`, every state and its negative have the same count."""
 
-    steps: tuple[Step, ...] = ()
-    mirrored: bool = False
+    # Any trellis of a problem gives the same counts, so it stays out of checkpoint keys.
+    steps: tuple[Step, ...] = field(default=(), repr=False)
+    mirrored: bool = field(default=False, repr=False)
 
 
 @dataclass

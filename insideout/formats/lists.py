@@ -48,7 +48,7 @@ def _is_counted(rows: list[list[Any]]) -> str:
         return "facets-counted"
     if len(first) != 2 or not rest or not all(isinstance(x, int) for row in rows for x in row):
         return ""
-    if first[0] == len(rest) and widths == {first[1]}:
+    if 1 < first[0] == len(rest) and widths == {first[1]}:
         return "matrix"
     labels = {x for row in rest for x in row}
     fits = widths == {2} and first[1] == len(rest) and max(labels) - min(min(labels), 1) < first[0]
@@ -62,7 +62,7 @@ def _guess(table: Table, hint: str) -> str:
     if (counted := _is_counted(rows)) and not (counted == "matrix" and _is_plainly_a_complex(rows)):
         other = "facets" if counted == "facets-counted" else "edges"
         raise ambiguous(
-            line, "this line could give the size of the list, or be part of it", counted, other
+            line, "this line could be a size (then remove it) or part of the list", counted, other
         )
     if not all(is_number(x) for row in rows for x in row):
         weighted = widths == {3} and all(

@@ -23,7 +23,7 @@ _COMMIT_SECONDS = 2.0
 
 
 def digest(*parts: Any) -> str:
-    """Name plain data."""
+    """Name plain data by its repr."""
     with unlimited_digits():
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 

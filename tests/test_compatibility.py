@@ -1,0 +1,146 @@
+"""What has been released keeps working: names, arguments, flags and saved files."""
+
+import inspect
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import insideout as io
+import insideout.plot
+from insideout import catalog
+from insideout.cli.app import app
+from insideout.engine.options import Options
+
+STORED = Path(__file__).parent / "stored"
+
+
+def arguments(function):
+    """Write a signature without its annotations."""
+    signature = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    return str(signature.replace(parameters=bare, return_annotation=signature.empty))
+
+
+def described(name, thing):
+    if not inspect.isclass(thing):
+        yield name + (arguments(thing) if inspect.isfunction(thing) else "")
+        return
+    yield name
+    if name in io.__all__ and not issubclass(thing, Exception):
+        yield name + arguments(thing)
+    for member in {*vars(thing), *getattr(thing, "__annotations__", ())}:
+        if not member.startswith("_"):
+            yield from described(f"{name}.{member}", getattr(thing, member, None))
+
+
+def interface():
+    rulers, X = catalog.get("golomb-rulers:2"), [[1, 1]]
+    report = io.verify(rulers)
+    results = [
+        report,
+        report.checks[0],
+        rulers.plan(),
+        next(rulers.regions()),
+        io.tutte_polynomial(X),
+    ]
+    results += [
+        io.modular_flow_polytope(X).pieces[0],
+        io.is_quasi_unimodular(X),
+        catalog.get("torus").homology(0),
+    ]
+    results += [io.check_claim(io.modular_flow(X), [0])]
+    for module in (io, catalog, insideout.plot):
+        prefix = "" if module is io else module.__name__.removeprefix("insideout.") + "."
+        for name in module.__all__:
+            yield from described(prefix + name, getattr(module, name))
+    for result in results:
+        yield from described(f"result {type(result).__name__}", type(result))
+    yield from (f"option {name}" for name in Options.__annotations__)
+    yield from (f"name {name}" for name in catalog.names())
+    yield from (f"check {check.name}" for check in (*report.checks, *io.verify(X).checks))
+    yield from (
+        f"format {name}" for name in (*io.formats.complexes.FORMATS, *io.formats.polytopes.READERS)
+    )
+    for name, command in app.commands.items():
+        yield from (
+            f"command {name} {flag}"
+            for p in command.params
+            for flag in (*p.opts, *p.secondary_opts)
+        )
+
+
+def test_the_public_interface_is_the_pinned_one():
+    assert set(interface()) == set((STORED / "interface.txt").read_text().splitlines())
+
+
+@pytest.mark.parametrize(
+    "code", ["import insideout", "from insideout.cli.app import run; run(['--help'])"]
+)
+def test_heavy_libraries_load_only_when_needed(code):
+    listing = subprocess.check_output(
+        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
+    )
+    loaded = {name.partition(".")[0] for name in listing.split()}
+    assert loaded.isdisjoint({"sympy", "matplotlib", "dask", "distributed", "numba", "networkx"})
+
+
+def test_igraph_still_imports_whole_afterwards():
+    code = "import insideout, igraph; print(igraph.Graph.Famous('Petersen').count_automorphisms())"
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"120"]
+
+
+def test_the_package_is_typed():
+    assert Path(io.__file__).with_name("py.typed").exists()
+
+
+RULERS = catalog.get("golomb-rulers:3")
+SAMPLES = {
+    "quasipolynomial": RULERS.ehrhart_quasipolynomial,
+    "series": RULERS.ehrhart_series,
+    "polytope": lambda: io.Polytope.cube(2, "-1/2", 2**70),
+    "arrangement": lambda: catalog.get("shi:2"),
+    "inside_out": lambda: RULERS,
+    "union": lambda: io.modular_flow_polytope([[1, 2], [2, 4]]),
+    "complex": lambda: catalog.get("pyramid"),
+}
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_version_1_documents_open(kind):
+    assert io.load(STORED / f"{kind}-1.json") == SAMPLES[kind]()
+
+
+def test_version_1_output_opens():
+    result, report = io.load(STORED / "result-1.json"), io.load(STORED / "report-1.json")
+    assert (
+        result["modular_flow"]["quasipolynomial"]
+        == result["modular_flow"]["series"].quasipolynomial()
+        == io.modular_flow([[2]])
+    )
+    assert report == json.loads((STORED / "report-1.json").read_text())
+    assert io.load(STORED / "complex-1.json").homology(2) == (1, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "first_stage"), [("unfinished", ["orbits of flats of rank 3"]), ("finished", [])]
+)
+def test_version_1_checkpoints_resume(name, first_stage):
+    shutil.copyfile(STORED / f"checkpoint-1-{name}.sqlite", "run")
+    stages, queens = [], catalog.get("queens:4")
+    resumed = queens.ehrhart_series(
+        checkpoint="run", progress=lambda stage, *_: stages.append(stage)
+    )
+    assert (resumed, stages[:1]) == (queens.ehrhart_series(), first_stage)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(STORED.parents[1].glob("benchmarks/series/*")), ids=lambda path: path.name
+)
+def test_the_kept_series_have_their_confirmed_terms(path):
+    kept = io.load(path)
+    terms = kept["series"].coefficients(30)
+    assert {k: terms[int(k)] for k in kept["confirmed"]} == kept["confirmed"]
