@@ -10,7 +10,6 @@ import click
 from insideout.algebra.exact import Rational, integer, parse_number, to_text
 from insideout.cli import options, status
 from insideout.cli.answers import Request, geometry_answer
-from insideout.cli.counting import FunctionName
 from insideout.cli.options import counting_options
 from insideout.cli.output import for_each, print_json
 from insideout.cli.sources import Item, geometry_of, items_of, require_complex, single_item
@@ -84,21 +83,8 @@ def _bfile_terms(path: str) -> tuple[list[Rational], int]:
 
 @click.command()
 @options.source
-@click.option(
-    "-f",
-    "--function",
-    "name",
-    type=FunctionName(),
-    metavar="NAME",
-    help="Read a complex, and take this function of it.",
-)
-@click.option("--closed", "variant", flag_value="closed", help="Take the closed count.")
-@click.option(
-    "--interior", "variant", flag_value="interior", help="Take the count of the interior."
-)
-@click.option(
-    "--modular", "variant", flag_value="modular", help="Take an arrangement's quasipolynomial."
-)
+@options.function
+@options.variant
 @click.option("--formula", metavar="TEXT", help="The claim, as a formula in one variable.")
 @click.option("--terms", metavar="LIST", help="The claim, as consecutive terms.")
 @click.option("--bfile", metavar="PATH", help="The claim, as an OEIS b-file.")

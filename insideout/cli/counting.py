@@ -9,10 +9,9 @@ import click
 
 from insideout.cli import options, status
 from insideout.cli.answers import ORIENTATIONS, Request, complex_answers, geometry_answer
-from insideout.cli.options import Command, counting_options, with_own_checkpoint
+from insideout.cli.options import Command, FunctionName, counting_options, with_own_checkpoint
 from insideout.cli.output import for_each, print_answers, print_json
 from insideout.cli.sources import Item, geometry_of, items_of, require_complex
-from insideout.complexes.functions import FUNCTIONS
 from insideout.errors import InputError
 from insideout.formats.polytopes import SUFFIXES, write_polytope
 from insideout.formats.source import printable
@@ -22,16 +21,6 @@ from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion
 
 _BFILE_TERMS = 100
-
-
-class FunctionName(click.Choice[str]):
-    """A function's name, with hyphens or underscores; it is passed on with underscores."""
-
-    def __init__(self, *extra: str) -> None:
-        super().__init__([name.replace("_", "-") for name in (*FUNCTIONS, *extra)])
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return super().convert(value.replace("_", "-"), param, ctx).replace("-", "_")
 
 
 def _request(flags: dict[str, Any]) -> tuple[Request, str | None]:
@@ -109,16 +98,7 @@ def _facts(thing: Any) -> dict[str, Any]:
 @click.command(cls=Command)
 @options.source
 @options.construction
-@click.option("--closed", "variant", flag_value="closed", help="Sum the closed regions or pieces.")
-@click.option(
-    "--interior", "variant", flag_value="interior", help="Leave the polytope's boundary out."
-)
-@click.option(
-    "--modular",
-    "variant",
-    flag_value="modular",
-    help="For an arrangement: the characteristic quasipolynomial.",
-)
+@options.variant
 @options.results
 @options.running
 def ehrhart(

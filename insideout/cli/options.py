@@ -13,6 +13,7 @@ import click
 
 from insideout.algebra.exact import integer, shown
 from insideout.cli.sources import CONSTRUCTIONS
+from insideout.complexes.functions import FUNCTIONS
 from insideout.engine.options import METHODS, settings_of
 from insideout.errors import InputError, LimitError, missing_extra
 
@@ -39,6 +40,16 @@ class Command(click.Command):
             else:
                 rewritten.append(word)
         return super().parse_args(ctx, rewritten)
+
+
+class FunctionName(click.Choice[str]):
+    """A function's name, with hyphens or underscores; it is passed on with underscores."""
+
+    def __init__(self, *extra: str) -> None:
+        super().__init__([name.replace("_", "-") for name in (*FUNCTIONS, *extra)])
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return super().convert(value.replace("_", "-"), param, ctx).replace("-", "_")
 
 
 def _dilations(
@@ -76,6 +87,28 @@ construction = click.option(
     "--polytope",
     type=click.Choice(list(CONSTRUCTIONS)),
     help="Read a complex, and take this polytope of it.",
+)
+function = click.option(
+    "-f",
+    "--function",
+    "name",
+    type=FunctionName(),
+    metavar="NAME",
+    help="Read a complex, and take this function of it, such as integral-flow.",
+)
+variant = _together(
+    click.option(
+        "--closed", "variant", flag_value="closed", help="Sum the closed regions or pieces."
+    ),
+    click.option(
+        "--interior", "variant", flag_value="interior", help="Leave the polytope's boundary out."
+    ),
+    click.option(
+        "--modular",
+        "variant",
+        flag_value="modular",
+        help="For an arrangement: the characteristic quasipolynomial.",
+    ),
 )
 at = click.option(
     "--at",

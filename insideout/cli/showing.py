@@ -12,7 +12,6 @@ from insideout import catalog
 from insideout.algebra.documents import document
 from insideout.cli import options, status
 from insideout.cli.answers import Request, geometry_answer
-from insideout.cli.counting import FunctionName
 from insideout.cli.options import Command, counting_options
 from insideout.cli.sources import geometry_of, require_complex, single_item
 from insideout.complexes.functions import FUNCTIONS
@@ -27,14 +26,7 @@ _DEFAULT_DILATE = 6
 @click.command(cls=Command)
 @options.source
 @options.construction
-@click.option(
-    "-f",
-    "--function",
-    "name",
-    type=FunctionName(),
-    metavar="NAME",
-    help="Read a complex, and draw this function of it.",
-)
+@options.function
 @click.option("--graph", is_flag=True, help="Draw the polytope's function, and not a dilate.")
 @options.at
 @click.option("-o", "--out", required=True, metavar="PATH", help="The picture: .png, .svg or .pdf.")

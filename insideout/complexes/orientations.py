@@ -13,8 +13,8 @@ from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.lattices import identity, transpose
 from insideout.complexes.complex import CellComplex, as_complex
 from insideout.complexes.table import table_of
+from insideout.engine.charts import Chart
 from insideout.engine.options import Options
-from insideout.engine.problem import Chart
 from insideout.geometry.region import is_region, sign_vector, sign_vectors
 
 

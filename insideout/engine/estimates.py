@@ -7,10 +7,7 @@ The constants are fitted to the cases in benchmarks/.
 from __future__ import annotations
 
 import math
-import random
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 
@@ -19,14 +16,15 @@ from insideout.algebra.lattices import (
     Rows,
     exact_array,
     exact_product,
-    mask_of,
     parallel_classes,
     pivot_columns,
     transpose,
 )
+from insideout.engine.charts import central_point
 from insideout.engine.frontier import MAX_CELLS
 from insideout.engine.ordering import narrow_order
-from insideout.engine.problem import Problem, central_point
+from insideout.engine.problem import Problem
+from insideout.engine.sampling import bounded, orbit_count, random_chain
 from insideout.engine.symmetry import Symmetry
 from insideout.engine.trellis import Trellis, cells
 from insideout.errors import LimitError
@@ -39,12 +37,6 @@ _STEP = 5e-4
 _SIMPLEX = 2.5e-6
 _POINT = 6e-8
 _MERGE = 5e-5
-_PRIME = 2**31 - 1
-
-
-def bounded(value: float) -> float:
-    """Convert a number of any size to a float that can still be multiplied."""
-    return float(min(value, 1e100))
 
 
 def duration(seconds: float) -> str:
@@ -180,69 +172,6 @@ def width_seconds(problem: Problem, k: int) -> float:
 def prefers_vertex_cones(determinant_sum: int, n_vertices: int, dim: int, n_values: int) -> bool:
     per_vertex: float = math.log2(2 + determinant_sum // n_vertices) ** (dim / 2) * 2**dim / 4
     return _POINT * bounded(determinant_sum) > n_vertices * per_vertex * (3e-4 + 5e-6 * n_values)
-
-
-@dataclass(frozen=True)
-class Chain:
-    """A random chain of flats, with what it suggests about each rank."""
-
-    flats: list[int]
-    whitney: list[float]
-    counts: list[float]
-    covers: list[int]
-
-
-def _covers_modulo_prime(hyperplanes: Matrix, chooser: random.Random) -> Iterator[tuple[int, int]]:
-    rows = np.array([[x % _PRIME for x in row] for row in hyperplanes], dtype=np.int64)
-    while len(live := np.flatnonzero(rows[:, :-1].any(axis=1))):
-        pivot = rows[chooser.choice(live)]
-        j = int(pivot.nonzero()[0][0])
-        rows = (rows * pivot[j] - rows[:, j : j + 1] * pivot) % _PRIME
-        yield mask_of((~rows.any(axis=1)).nonzero()[0].tolist()), len(live)
-
-
-def _covers_given(
-    covers_of: Callable[[int], list[list[int]]], chooser: random.Random
-) -> Iterator[tuple[int, int]]:
-    flat = 0
-    while groups := covers_of(flat):
-        sizes = list(map(len, groups))
-        flat |= mask_of(chooser.choices(groups, sizes)[0])
-        yield flat, sum(sizes)
-
-
-def random_chain(hyperplanes: Matrix | Callable[[int], list[list[int]]], seed: int) -> Chain:
-    """Apply Knuth's estimator to the recurrence for μ.
-
-    Give the rows of hyperplanes that all meet, or a function for what the covers of a flat add.
-    """
-    chooser = random.Random(seed)
-    chain = Chain([0], [1.0], [1.0], [])
-    steps = (
-        _covers_given(hyperplanes, chooser)
-        if callable(hyperplanes)
-        else _covers_modulo_prime(hyperplanes, chooser)
-    )
-    for flat, n_choices in steps:
-        size = flat.bit_count()
-        added = size - chain.flats[-1].bit_count()
-        chain.covers.append(n_choices // added)
-        chain.flats.append(flat)
-        chain.whitney.append(bounded(chain.whitney[-1] * n_choices / size))
-        # The same estimator, on the hyperplanes through this flat alone, gives its own μ.
-        sizes = list(map(int.bit_count, chain.flats))
-        mobius = math.prod((size - below) / above for below, above in pairwise(sizes))
-        chain.counts.append(max(1.0, chain.whitney[-1] / max(1.0, mobius)))
-    chain.covers.append(0)
-    return chain
-
-
-def orbit_count(n: float, symmetry: Symmetry) -> float:
-    """Guess the orbits among n things; many have stabilisers, so there are more than n/|G|."""
-    order = bounded(symmetry.order)
-    return min(
-        n, n / order + (n ** (1 - math.log(order) / math.log(order + n + 1)) if n > 1 else 1)
-    )
 
 
 def label_seconds(symmetry: Symmetry, n_neighbours: float) -> float:

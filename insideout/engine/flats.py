@@ -22,15 +22,9 @@ from insideout.algebra.lattices import (
     pairings,
     parallel_classes,
 )
+from insideout.engine.charts import chart_of, subspace_basis, tightest
 from insideout.engine.orbits import orbits_of
-from insideout.engine.problem import (
-    Problem,
-    chart_of,
-    meeting,
-    normal_rank,
-    subspace_basis,
-    tightest,
-)
+from insideout.engine.problem import Problem, meeting, normal_rank
 from insideout.engine.running.run import Run
 from insideout.engine.running.tasks import in_batches, workspace
 from insideout.engine.search import RunningTotal, Search

@@ -48,6 +48,11 @@ def grouped(trellis: Trellis, dilations: range, *, strict: bool) -> list[range]:
     return groups
 
 
+def peak_bytes(trellis: Trellis, k: int, *, strict: bool) -> int:
+    """Give the memory for the largest array, its prefix sums and the next, in one lane."""
+    return 24 * max(cells(trellis, range(k, k + 1), strict=strict), default=0)
+
+
 def count_points(trellis: Trellis, dilations: range, *, strict: bool) -> list[int]:
     """Count the points of consecutive positive dilates; with `strict`, of their interiors."""
     boxes = [box_of(step, dilations, strict=strict) for step in trellis.steps]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from insideout.algebra.exact import Matrix
-from insideout.engine.problem import chart_of
+from insideout.engine.charts import chart_of
 from insideout.engine.running.run import Run
 from insideout.engine.running.tasks import in_batches, workspace
 from insideout.engine.search import RunningTotal

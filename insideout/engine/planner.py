@@ -9,15 +9,11 @@ from statistics import fmean
 
 from insideout.algebra.exact import to_text
 from insideout.algebra.lattices import Rows
-from insideout.engine import estimates
+from insideout.engine import estimates, sampling
+from insideout.engine.charts import tightest
 from insideout.engine.flats import Flats
-from insideout.engine.problem import (
-    Problem,
-    components,
-    direct_factors,
-    has_unimodular_rows,
-    tightest,
-)
+from insideout.engine.frontier import peak_bytes
+from insideout.engine.problem import Problem, components, direct_factors, has_unimodular_rows
 from insideout.engine.search import symmetry_of
 from insideout.engine.symmetry import Symmetry
 from insideout.engine.trellis import Outline, Trellis
@@ -27,6 +23,8 @@ from insideout.errors import InputError
 _GOOD_ENOUGH_SECONDS = 0.04
 # Above this, compiled code pays for loading Numba, and mostly for compiling on its first use.
 _BULK_SECONDS = 6.0
+_BULKY_BYTES = 1_500_000_000
+_BULKY_HANDICAP = 10
 _RANKS_SAMPLED = 24
 _MAX_ROWS_OUTLINED_AT_ONCE = 200
 
@@ -64,11 +62,11 @@ class _Survey:
         return cache(Flats(self._problem).restricted)
 
     @cached_property
-    def _chains(self) -> list[estimates.Chain]:
+    def _chains(self) -> list[sampling.Chain]:
         problem = self._problem
         meet = problem.concurrent and problem.hyperplanes
         source = problem.hyperplanes if meet else lambda flat: self._restricted(flat)[2]
-        return [estimates.random_chain(source, seed) for seed in range(3)]
+        return [sampling.random_chain(source, seed) for seed in range(3)]
 
     def _piece_seconds(self, rows: Rows) -> float:
         facets = tightest(rows)
@@ -93,7 +91,7 @@ class _Survey:
         series = estimates.cone_seconds(problem.dim, len(problem.facets) + m, volume)
         if problem.unimodular:
             series = estimates.swept_piece_seconds(series)
-        n = estimates.orbit_count(n_regions, symmetry)
+        n = sampling.orbit_count(n_regions, symmetry)
         return self._total(
             "regions", n, n * (walls + estimates.label_seconds(symmetry, rank)), n * series
         )
@@ -105,7 +103,7 @@ class _Survey:
         counts = [
             fmean(c.counts[r] if r < len(c.counts) else 0 for c in self._chains) for r in ranks
         ]
-        orbits = [estimates.orbit_count(count, symmetry) for count in counts]
+        orbits = [sampling.orbit_count(count, symmetry) for count in counts]
         searching = sum(
             n * (estimates.flat_seconds(problem, r) + estimates.label_seconds(symmetry, covers))
             for r, n, covers in zip(ranks, orbits, chain.covers, strict=True)
@@ -141,6 +139,9 @@ class _Survey:
         seconds, self.trellis = best
         return seconds
 
+    def sweep_is_bulky(self) -> bool:
+        return peak_bytes(self.trellis, self._dilations[-1], strict=True) > _BULKY_BYTES
+
 
 def _compare(survey: _Survey, problem: Problem, can_sweep: bool) -> dict[str, float]:
     """Estimate the methods that apply, stopping at one that is good enough."""
@@ -175,7 +176,9 @@ def _chosen(problem: Problem, method: str, use_symmetry: bool, k: int | None) ->
         )
     else:
         found = {method: getattr(survey, method)()}
-    best = min(found, key=found.__getitem__)
+    # A sweep that takes gigabytes must win clearly.
+    handicap = {"sweep": _BULKY_HANDICAP} if survey.sweep_is_bulky() else {}
+    best = min(found, key=lambda name: found[name] * handicap.get(name, 1))
     needs_symmetry = best != "sweep" or (k is None and not problem.unimodular)
     symmetry = survey.symmetry if needs_symmetry else Symmetry(len(problem.hyperplanes))
     return Choice(problem, best, found, symmetry, survey.trellis, survey.bulk.get(best, False))

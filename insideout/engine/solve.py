@@ -9,7 +9,7 @@ from typing import Any
 
 from insideout.algebra import parts
 from insideout.algebra.generating import GeneratingFunction, Plain
-from insideout.engine import estimates
+from insideout.engine import estimates, sampling
 from insideout.engine.flats import sum_over_flats
 from insideout.engine.planner import Choice, choose, explained
 from insideout.engine.problem import Problem, normal_rank
@@ -117,8 +117,8 @@ def counting_value(run: Run, problem: Problem, k: int) -> int:
 def _search_without_goal(run: Run, problem: Problem) -> Search:
     symmetry = run.call(symmetry_of, problem, run.settings.symmetry)
     if problem.hyperplanes and problem.concurrent:
-        counts = estimates.random_chain(problem.hyperplanes, 0).counts[: normal_rank(problem) - 1]
-        seconds = 2e-4 * sum(estimates.orbit_count(n, symmetry) for n in counts)
+        counts = sampling.random_chain(problem.hyperplanes, 0).counts[: normal_rank(problem) - 1]
+        seconds = 2e-4 * sum(sampling.orbit_count(n, symmetry) for n in counts)
         estimates.refuse_if_hopeless(seconds, "listing the flats", run.settings.force)
     return Search(problem, symmetry, None)
 

@@ -6,7 +6,7 @@ from insideout.algebra.cyclotomic import Poles, degree_of
 from insideout.algebra.generating import GeneratingFunction
 from insideout.engine import estimates
 from insideout.engine.flats import sum_over_flats
-from insideout.engine.frontier import count_points, grouped
+from insideout.engine.frontier import count_points, grouped, peak_bytes
 from insideout.engine.problem import Problem
 from insideout.engine.running.run import Run
 from insideout.engine.search import Search
@@ -27,7 +27,8 @@ def swept_values(run: Run, problem: Problem, trellis: Trellis, dilations: range)
     """Count the positive dilates off the hyperplanes."""
     values: dict[int, int] = {}
     batches = grouped(trellis, dilations, strict=not problem.boundary)
-    for pairs in run.map(sweep_dilates, (problem, trellis), batches, "dilations"):
+    peak = peak_bytes(trellis, dilations[-1], strict=not problem.boundary)
+    for pairs in run.map(sweep_dilates, (problem, trellis), batches, "dilations", peak):
         values.update(pairs)
     return [values[k] for k in dilations]
 

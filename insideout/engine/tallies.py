@@ -25,8 +25,9 @@ from insideout.algebra.lattices import Rows
 from insideout.backends import normaliz
 from insideout.engine.barvinok import VertexCones
 from insideout.engine.bulk import BulkSum
+from insideout.engine.charts import tightest
 from insideout.engine.ehrhart import closed_terms, vertex_poles
-from insideout.engine.problem import direct_factors, tightest
+from insideout.engine.problem import direct_factors
 
 # ("series",), ("poles",) or ("value", k).
 Goal = tuple[Any, ...]

@@ -19,7 +19,8 @@ from insideout.algebra.exact import (
 )
 from insideout.algebra.lattices import dot, pairings
 from insideout.backends import polyhedra
-from insideout.engine.problem import Chart, central_point, chart_of, dilation_row, problem_of
+from insideout.engine.charts import Chart, central_point, chart_of, dilation_row
+from insideout.engine.problem import problem_of
 from insideout.engine.regions import all_regions
 from insideout.errors import InputError
 from insideout.geometry.base import slack_rows

@@ -11,10 +11,10 @@ from insideout.algebra.exact import items, shown
 from insideout.algebra.generating import GeneratingFunction, total
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries, series_of
+from insideout.engine.charts import chart_of
 from insideout.engine.options import Options, flag
 from insideout.engine.pieces import WeightedPolytope, sum_over_polytopes
 from insideout.engine.planner import check_method
-from insideout.engine.problem import chart_of
 from insideout.engine.running.run import Run
 from insideout.engine.solve import value_of
 from insideout.engine.tallies import SERIES, Goal

@@ -96,14 +96,19 @@ class Pool:
             self._workers.pop().stop()
 
     def run(
-        self, jobs: list[tuple[int, Task]], tick: Callable[[], None]
+        self, jobs: list[tuple[int, Task]], tick: Callable[[], None], bytes_each: int = 0
     ) -> Iterator[tuple[int, Any]]:
         """Yield (number, result) as tasks finish, calling `tick` all the while."""
+        room = (
+            max(1, psutil.virtual_memory().available // (2 * bytes_each))
+            if bytes_each
+            else self._size
+        )
         waiting, unfinished = jobs[::-1], len(jobs)
         losses: Counter[int | None] = Counter()
         while unfinished:
-            self.grow(unfinished)
-            self._dispatch(waiting)
+            self.grow(min(unfinished, room))
+            self._dispatch(waiting, room)
             readable = wait([worker.connection for worker in self._workers], POLL_SECONDS)
             tick()
             finished = []
@@ -123,13 +128,14 @@ class Pool:
                     if resident_bytes(worker.process.pid) > RECYCLE_BYTES:
                         logger.debug("recycling worker %d", worker.process.pid)
                         self._retire(worker)
-            self._dispatch(waiting)
+            self._dispatch(waiting, room)
             unfinished -= len(finished)
             yield from finished
 
-    def _dispatch(self, waiting: list[tuple[int, Task]]) -> None:
+    def _dispatch(self, waiting: list[tuple[int, Task]], room: int) -> None:
         for worker in self._workers:
-            if waiting and worker.ready and worker.job is None:
+            busy = sum(other.job is not None for other in self._workers)
+            if waiting and busy < room and worker.ready and worker.job is None:
                 job = waiting.pop()
                 try:
                     worker.connection.send(job[1])

@@ -6,7 +6,6 @@ import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from types import TracebackType
 from typing import Any, TypeVar
 
 from insideout.engine.options import settings_of
@@ -50,9 +49,7 @@ class Run:
             self._checkpoint = Checkpoint(self.settings.checkpoint, digest(self._subject))
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         with ExitStack() as cleanup:
             if self._checkpoint is not None:
                 cleanup.callback(self._checkpoint.close, finished=kind is None)
@@ -117,8 +114,12 @@ class Run:
         context: Any,
         batches: Sequence[Sequence[Any]],
         stage: str,
+        bytes_each: int = 0,
     ) -> Iterator[T]:
-        """Yield function(context, batch) for each batch, in any order."""
+        """Yield function(context, batch) for each batch, in any order.
+
+        Tasks that need `bytes_each` run only as many at a time as fit in half the free memory.
+        """
         saved, keys, jobs = self._checkpoint, [], []
         prefix = digest(self._scope, function.__name__, context) if saved else ""
         restored = 0
@@ -132,13 +133,13 @@ class Run:
                 self.tick()
                 yield result
         self._progress.start(stage, sum(map(len, batches)), restored)
-        for number, result in self._execute(jobs):
+        for number, result in self._execute(jobs, bytes_each):
             if saved:
                 saved.store(keys[number], self._scope, result)
             self._progress.advance(len(batches[number]))
             yield result
 
-    def _execute(self, jobs: list[tuple[int, Task]]) -> Iterator[tuple[int, Any]]:
+    def _execute(self, jobs: list[tuple[int, Task]], bytes_each: int) -> Iterator[tuple[int, Any]]:
         if self.settings.executor is not None:
             yield from run_on(self.settings.executor, self.settings.workers, jobs, self.tick)
             return
@@ -154,4 +155,4 @@ class Run:
             yield jobs[done][0], jobs[done][1]()
             done += 1
             self.tick()
-        yield from self._pool.run(jobs[done:], self.tick)
+        yield from self._pool.run(jobs[done:], self.tick, bytes_each)
