@@ -79,6 +79,14 @@ COMPLEXES = {
     "pandas": (",0,1,2,3\n0,1,-1,0,2\n1,0,1.0,-1,0\n2,-1,0,1,3\n", MATRIX),
     "headed": ("f g h i\np 1 -1 0 2\nq 0 1 -1 0\nr -1 0 1 3\n", MATRIX),
     "lists": ("[[1, -1, 0, 2],\n [0, 1, -1, 0],\n [-1, 0, 1, 3]]\n", MATRIX),
+    "sage prompt": ("sage: X.facets()\n{(0, 1, 2), (0, 1, 3), (0, 2, 3), (1, 2, 3)}\n", SPHERE),
+    "remark": ("f=(4,6,4)\nfacets:=[[1,2,3],[1,2,4],\n[1,3,4],[2,3,4]];\n", SPHERE),
+    "return": ("return [[1,2,3],[1,2,4],[1,3,4],[2,3,4]];\n", SPHERE),
+    "tuples": ("[[(0,0),(0,1)],\n[(0,0),(1,0)],\n[(0,1),(1,0)],\n[(1,0),(1,1)]]\n", PAW),
+    "sage edges": ("[(0, 1, None), (0, 2, None), (1, 2, None), (2, 3, {})]\n", PAW),
+    "matlab": ("A = [1 -1 0 2; 0 1 -1 0\n-1 0 1 3];\n", MATRIX),
+    "sage matrix": ("matrix(ZZ, [[1,-1,0,2],[0,1,-1,0],[-1,0,1,3]])\n", MATRIX),
+    "printed frame": ("12 13 14 15\np 1 -1 0 2\nq 0 1 -1 0\nr -1 0 1 3\n", MATRIX),
     "edges": ("0 1\n0 2\n1 2\n2 3\n", PAW),
     "edge data": ("0 1 {}\n0 2 {'weight': 2}\n1 2 {}\n2 3 {}\n", PAW),
     "edge header": ("source,target,note\na,b,x\na,c,y\nb,c,z\nc,d,w\n", PAW),
@@ -134,6 +142,30 @@ def test_other_letter_case():
         )
 
 
+def test_named_and_numbered_vertices_mix():
+    poles = "".join(f"{pole} {u} {v}\n" for pole in "NS" for u, v in ("12", "23", "13"))
+    for format in (None, "facets"):
+        assert io.read_complex(saved(poles), format).f_vector == (5, 9, 6)
+    assert io.read_complex(saved("a 1\na 2\nb 1\nb 2\n")).f_vector == (4, 4)
+    assert io.read_complex(saved("a 1 5\nb 2 5\n"), "edges").facets == (("a", 1), ("b", 2))
+    assert io.read_complex(saved("a 1\n1 2\n2 3\n3 1\n"), "edges").f_vector == (4, 4)
+
+
+def test_cdd_keywords_in_loose_places():
+    body = "begin\n2 2 real\n1 1\n1 -0.015625\nend\n"
+    for head in ("V-representation:\n", "seg.ext: V-representation\n", "V-representation "):
+        assert io.read_polytope(saved(head + body)) == Polytope.cube(1, "-1/64", 1)
+    for head in ("linearity: 1 1\n", "H-representation linearity 1 1\n"):
+        assert io.read_polytope(saved(head + body)).vertices == ((-1,),)
+
+
+def test_a_large_sparse_file_is_read_without_its_dense_matrix():
+    path = io.read_complex(saved("".join(f"{i} {i + 1}\n" for i in range(20_000))))
+    assert len(path.facets) == 20_000
+    with pytest.raises(io.LimitError):
+        io.modular_flow(path)
+
+
 def test_labels_are_kept():
     X = io.read_complex(saved(COMPLEXES["labelled"][0]))
     assert (X.ridges, X.facets) == (tuple("pqr"), tuple("fghi"))
@@ -184,6 +216,11 @@ def test_equations_and_relations():
         ("2\n1 2 3\n2 3 4\n", 1, {"facets-counted": (5, 2), "facets": (5, 2)}),
         ("0 1 1\n1 2 1\n2 0 5\n2 3 2\n", 1, {"matrix": (4, 3), "edges": (4, 4)}),
         ("0 1 2 3\n1 1 -1 0\n2 0 1 1\n", 1, {"matrix": (3, 4), "matrix-labelled": (2, 3)}),
+        ("4 3\n1 2 3\n1 2 4\n1 3 4\n2 3 4\n", 1, {"matrix": (4, 3)}),
+        ("d2,1,2\ne1,1,-1\ne2,0,1\n", 1, {"matrix": (3, 2), "matrix-labelled": (2, 2)}),
+        ("1 2 5\n2 3 6\n3 1 7\n", 1, {"edges": (3, 3), "facets": (9, 3)}),
+        ("0 1  1 2  2 3\n", 1, {"edges": (4, 3), "matrix": (1, 6)}),
+        ("a b c\nd e\ne f\nd f\n", 1, {"facets": (6, 1)}),
         ("my graph\na b\nb c\n", 1, {"edges": (5, 3)}),
         (
             "%%MatrixMarket matrix coordinate integer general\n2 3 1\n1 2 -1\n",
@@ -254,6 +291,15 @@ def test_latte_inequalities_or_vertices():
             "left the facets out|never closed",
         ),
         (io.read_complex, "p edge 3 2\ne 1 2\n", "2 edges are declared, but 1"),
+        (io.read_complex, "0--1--2\n2--3\n3--0", "line 1: expected an edge"),
+        (io.read_complex, "1 2 3; 1 2 4; 1 3 5", "neither a number nor a name"),
+        (io.read_complex, "1,0;-1,0\n0,0;1,0", "neither a number nor a name"),
+        (io.read_complex, "{1: [2, 3], 2: [1, 3]}", "adjacency lists"),
+        (io.read_complex, "1: 2 3\n2: 1 3\n3: 1 2", "adjacency lists"),
+        (io.read_complex, "123\n124\n134", "need blanks"),
+        (io.read_complex, "ann bob\nbob cy\ncy Ann", "line 3: 'Ann' and 'ann'"),
+        (io.read_polytope, "begin\n0 2 real\nend\nbegin\n", "line 4: a second matrix"),
+        (io.read_polytope, "begin\n1 2 real\n3.33333E-01 -1\nend", "line 3: .*looks rounded"),
         (io.read_complex, "Bw\nC~\n", "several records"),
         (io.read_complex, "amb_space 2\n", "this is a polytope"),
         (io.read_complex, b"SCSC\x01", "simpcomp"),
@@ -329,6 +375,9 @@ def test_graph6_and_sparse6_records():
 def test_npy_and_matrix_market():
     np.save("matrix.npy", np.asfortranarray(np.array(MATRIX, dtype=">f4")))
     assert io.read_complex("matrix.npy").boundary == MATRIX
+    np.save("facets.npy", [[0, 1], [1, 2], [2, 0]])
+    with pytest.raises(io.InputError, match="format='facets'"):
+        io.read_complex("facets.npy")
     banner = "%%MatrixMarket matrix {}\n% a note\n"
     skew = banner.format("coordinate real skew-symmetric") + "2 2 1\n2 1 3.0\n"
     assert io.read_complex(saved(skew), "matrix").boundary == ((0, -3), (3, 0))

@@ -7,7 +7,6 @@ by its rays. A wide one may have too many, and is asked about by linear programs
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from fractions import Fraction
 from types import ModuleType
 
@@ -22,10 +21,10 @@ try:
 except ImportError:
     cddlib = None
 
-Solver = Callable[[Rows, Vector], tuple[list[Fraction], list[int]]]
-
 MAX_WIDTH_FOR_VERTICES = 7
 MAX_WIDTH_FOR_WALLS = 13
+_MAX_CDD_ENTRIES = 5000
+_MAX_CDD_ENTRY = 2**20
 
 
 def _cdd() -> ModuleType | None:
@@ -33,9 +32,15 @@ def _cdd() -> ModuleType | None:
     return cddlib if os.environ.get("INSIDEOUT_NO_CDD", "") in ("", "0") else None
 
 
-def _solver() -> Solver:
-    solver: Solver = (_cdd() or simplex).maximise
-    return solver
+def _maximise(rows: Rows, objective: Vector) -> tuple[list[Fraction], list[int]]:
+    # cdd cannot be interrupted, and it starts in floating point, which large entries defeat.
+    is_modest = len(rows) * len(objective) <= _MAX_CDD_ENTRIES and all(
+        max(map(abs, row)) < _MAX_CDD_ENTRY for row in rows
+    )
+    solution: tuple[list[Fraction], list[int]] = ((is_modest and _cdd()) or simplex).maximise(
+        rows, objective
+    )
+    return solution
 
 
 def relative_interior(rows: Rows) -> Vector:
@@ -45,11 +50,12 @@ def relative_interior(rows: Rows) -> Vector:
         return tuple(map(sum, transpose(normaliz.generators(rows)[0], width)))
     basis = identity(width)
     while live := [row for row in pairings(rows, basis) if any(row)]:
-        # Maximise a margin, at most 1, by which every row is positive.
+        # Lower all rows by one margin, from distinct starting heights, which avoids degenerate
+        # pivots. If the margin passes the greatest height, every row is positive.
         zeros = (0,) * len(basis)
-        margins = [*[(0, *row, -1) for row in live], (1, *zeros, -1)]
-        (*point, margin), tight = _solver()(margins, (*zeros, 1))
-        if margin > 0:
+        margins = [*[(i, *row, -1) for i, row in enumerate(live)], (len(live), *zeros, -1)]
+        (*point, margin), tight = _maximise(margins, (*zeros, 1))
+        if margin == len(live):
             return tuple(dot(cleared(point), column) for column in transpose(basis))
         if not tight:
             raise ConsistencyError("a degenerate cone came without a certificate")
@@ -68,7 +74,7 @@ def walls(rows: Rows) -> list[int]:
     kept = list(range(len(rows)))
     for i, row in enumerate(rows):
         others = [(0, *rows[j]) for j in kept if j != i]
-        if not dot(row, _solver()([*others, (1, *row)], negated(row))[0]):
+        if not dot(row, _maximise([*others, (1, *row)], negated(row))[0]):
             kept.remove(i)
     return kept
 
@@ -83,7 +89,7 @@ def maxima(rows: Rows, forms: Rows) -> list[Fraction]:
     origin = (0,) * (len(rows[0]) - 1) + (1,)
     start = origin if all(row[-1] >= 0 for row in rows) else relative_interior([*rows, origin])
     shifted = [(dot(row, start), *row[:-1]) for row in rows]
-    best = (_solver()(shifted, tuple(form[:-1]))[0] for form in forms)
+    best = (_maximise(shifted, tuple(form[:-1]))[0] for form in forms)
     return [
         Fraction(dot(f, x) + dot(f, start), start[-1]) for f, x in zip(forms, best, strict=True)
     ]

@@ -1,6 +1,6 @@
-"""An exact simplex method, for cones too wide for Normaliz when cdd is not installed.
+"""An exact simplex method, for the programs that cdd is absent for or unsuited to.
 
-Normaliz answers by listing rays, and a wide cone can have astronomically many.
+Normaliz is no substitute there: it lists rays, and a wide cone can have astronomically many.
 """
 
 from __future__ import annotations

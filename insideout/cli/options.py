@@ -163,6 +163,8 @@ def counting_options(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
     scheduler, explain = options.pop("scheduler"), options.pop("explain")
     if options["progress"] is None:
         options["progress"] = sys.stderr.isatty()
+    if (options["memory_limit"] or "").strip().isdigit():
+        raise InputError("--memory-limit needs a unit, as in 4GB or 500MB")
     settings_of(options)
     with ExitStack() as stack:
         logger, handler = logging.getLogger("insideout"), logging.StreamHandler()

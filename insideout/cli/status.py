@@ -17,4 +17,12 @@ def status_of(error: InsideOutError) -> int:
 
 
 def say(message: object) -> None:
-    click.echo("\n".join(map(printable, f"insideout: {message}".split("\n"))), err=True)
+    click.echo(
+        "\n".join(
+            map(
+                printable,
+                f"insideout: {message}".replace("count(k)", "--values-only --at K").split("\n"),
+            )
+        ),
+        err=True,
+    )

@@ -15,6 +15,7 @@ from insideout.errors import InputError, LimitError
 
 MAX_ENTRIES = 50_000_000
 MAX_CELLS = 1_000_000
+_MAX_SIMPLEX_VERTICES = 200
 
 # The boundary maps below the top one, from ∂_1 up, each with its number of columns.
 LowerMaps = tuple[tuple[Matrix, int], ...]
@@ -22,9 +23,12 @@ LowerMaps = tuple[tuple[Matrix, int], ...]
 
 @dataclass(frozen=True)
 class Cells:
-    """A top boundary matrix with its labels; where known, the dimension and the lower maps."""
+    """A top boundary matrix with its labels; where known, the dimension and the lower maps.
 
-    boundary: Matrix
+    The matrices are dense, so they are made only when asked for.
+    """
+
+    boundary: Callable[[], Matrix]
     ridges: tuple[Hashable, ...]
     facets: tuple[Hashable, ...]
     dim: int | None = None
@@ -113,18 +117,24 @@ def _told_apart(labels: Iterable[Any]) -> tuple[Hashable, ...]:
 def simplicial(facets: Any) -> Cells:
     numbered, vertices = _numbered(facets, "facets", ordered=False)
     for i, simplex in enumerate(numbered):
+        if len(simplex) > _MAX_SIMPLEX_VERTICES:
+            raise LimitError(f"facets[{i}] is past the limit of {_MAX_SIMPLEX_VERTICES} vertices")
         if len(set(simplex)) < len(simplex):
             raise InputError(
                 f"facets[{i}] = {shown(_named([simplex], vertices)[0])} repeats a vertex"
             )
     simplices = list(dict.fromkeys(tuple(sorted(simplex)) for simplex in numbered if simplex))
     if not simplices:
-        return Cells((), (), (), 0, tuple)
+        return Cells(tuple, (), (), 0, tuple)
     dim = max(map(len, simplices)) - 1
     top, ridges = [s for s in simplices if len(s) > dim], _faces(simplices, dim)
     lower = partial(_simplicial_maps, simplices, dim)
     return Cells(
-        _simplicial_map(top, ridges), _named(ridges, vertices), _named(top, vertices), dim, lower
+        partial(_simplicial_map, top, ridges),
+        _named(ridges, vertices),
+        _named(top, vertices),
+        dim,
+        lower,
     )
 
 
@@ -145,7 +155,7 @@ def polygonal(cycles: Any) -> Cells:
     names = _named(numbered, vertices)
     facets = names if len(set(names)) == len(names) else tuple(enumerate(names))
     lower = partial(_simplicial_maps, edges, 2)
-    return Cells(dense(len(edges), columns), _named(edges, vertices), facets, 2, lower)
+    return Cells(partial(dense, len(edges), columns), _named(edges, vertices), facets, 2, lower)
 
 
 def is_graph(value: Any) -> bool:
@@ -173,5 +183,5 @@ def graphical(graph: Any, vertices: Any) -> Cells:
             edges.append((label(ends[0], f"edges[{i}]"), label(ends[1], f"edges[{i}]")))
     ridges = tuple(dict.fromkeys([*(nodes or []), *_in_order(v for edge in edges for v in edge)]))
     row = {v: i for i, v in enumerate(ridges)}
-    boundary = dense(len(ridges), [[(row[u], -1), (row[v], 1)] for u, v in edges])
+    boundary = partial(dense, len(ridges), [[(row[u], -1), (row[v], 1)] for u, v in edges])
     return Cells(boundary, ridges, _told_apart(edges), 1, tuple)

@@ -97,7 +97,9 @@ class CellComplex(Immutable):
             width = 0 if facets is None else len(items(facets, "facets"))
         self._set(
             _cells=Cells(
-                rows, _labels(ridges, len(rows), "ridges"), _labels(facets, width, "facets")
+                partial(tuple, rows),
+                _labels(ridges, len(rows), "ridges"),
+                _labels(facets, width, "facets"),
             )
         )
 
@@ -177,10 +179,10 @@ class CellComplex(Immutable):
             lower.append((rows, len(above)))
         return from_cells(replace(top._cells, dim=len(given), lower=partial(tuple, lower)))
 
-    @property
+    @cached_property
     def boundary(self) -> Matrix:
         """The rows of ∂."""
-        return self._cells.boundary
+        return self._cells.boundary()
 
     @property
     def ridges(self) -> tuple[Hashable, ...]:
@@ -305,7 +307,11 @@ class CellComplex(Immutable):
         kept = [j for j in range(len(self.facets)) if j not in gone]
         boundary = tuple(tuple(row[j] for j in kept) for row in self.boundary)
         return from_cells(
-            replace(self._cells, boundary=boundary, facets=tuple(self.facets[j] for j in kept))
+            replace(
+                self._cells,
+                boundary=partial(tuple, boundary),
+                facets=tuple(self.facets[j] for j in kept),
+            )
         )
 
     def contract(self, ridge: Any, facet: Any) -> CellComplex:
@@ -324,7 +330,9 @@ class CellComplex(Immutable):
             )
         lower = self._cells.lower and partial(_without_ridge, self._cells.lower, r)
         ridges, facets = _without(self.ridges, r), _without(self.facets, f)
-        return from_cells(Cells(pivoted(self.boundary, r, f), ridges, facets, self.dim, lower))
+        return from_cells(
+            Cells(partial(tuple, pivoted(self.boundary, r, f)), ridges, facets, self.dim, lower)
+        )
 
     def reorient(self, orientation: Any) -> CellComplex:
         """Multiply each column of ∂ by its entry, +1 or -1, of the orientation.
@@ -338,7 +346,7 @@ class CellComplex(Immutable):
         boundary = tuple(
             tuple(s * x for s, x in zip(signs, row, strict=True)) for row in self.boundary
         )
-        return from_cells(replace(self._cells, boundary=boundary))
+        return from_cells(replace(self._cells, boundary=partial(tuple, boundary)))
 
     @property
     def _subject(self) -> Any:

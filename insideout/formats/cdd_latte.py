@@ -5,20 +5,26 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from fractions import Fraction
-from itertools import dropwhile
+from itertools import chain, dropwhile
 
-from insideout.algebra.exact import RationalVector, looks_like_number, to_text
+from insideout.algebra.exact import RationalVector, looks_like_number, parse_number, shown, to_text
 from insideout.errors import InputError
 from insideout.formats.source import Source, ambiguous
 from insideout.formats.tokens import MAX_DIMENSION, PLAIN_WORDS, Tokens
 from insideout.geometry.polytope import Polytope
 
-BEGIN = re.compile(r"^[ \t]*begin[ \t,;]*(?:$|[\d*#])", re.IGNORECASE | re.MULTILINE)
+Lines = list[tuple[int, str]]
 
-_LINEARITY = ("linearity", "equality", "partial_enum")
+BEGIN = re.compile(r"(?im)^[ \t]*(?:[hv]-representation:?[ \t]+)?begin[ \t,;]*(?:$|[\d*#])")
+
+# Titles need no comment mark, so only a number after it makes this word a keyword.
+_LINEARITY = re.compile(
+    r"(?i)\b(linearity|equality|partial_enum)\b:?(?=[\s,;]*\d)|^\s*(linearity)\s*$"
+)
+_REPRESENTATION = re.compile(r"(?i)\b([hv])-representation|^\s*(?:end\s+)?(hull)\s*$")
 _CDD_COMMENT = r"(?i)^\s*(?:%|\*(?!\*+\s+\d+\s+(?:integer|rational)))|\s\*\s|#"
-# A decimal with this many digits is more likely rounded than meant.
-_ROUNDED = re.compile(r"\.\d{5,}?[1-9]")
+# A decimal that needs a larger denominator than this is more likely rounded than meant.
+_MAX_DECIMAL_DENOMINATOR = 100_000
 # Options of lrs and cdd+ that ask for another polyhedron than the one listed.
 _UNSUPPORTED = (
     "nonnegative",
@@ -70,52 +76,61 @@ def _width(tokens: Tokens) -> int:
     return width
 
 
-def read_cdd(source: Source) -> Polytope:
-    lines = list(source.lines(_CDD_COMMENT))
-    start = next((i for i, (_, line) in enumerate(lines) if BEGIN.match(line)), None)
-    if start is None:
-        raise InputError("line 1: a cdd file needs a line 'begin'")
-    tokens = Tokens(lines[start:])
-    tokens.take()
-    n_rows = (
-        None
-        if tokens.next.startswith("*") and tokens.take()
-        else tokens.count("the number of rows")
-    )
-    width, first_line = _width(tokens), tokens.line
+def _refuse_rounded(lines: Lines) -> None:
+    for number, line in lines:
+        for word in PLAIN_WORDS.findall(line) if "." in line else ():
+            is_decimal = "." in word and looks_like_number(word)
+            if (
+                is_decimal
+                and parse_number(word, f"line {number}").denominator > _MAX_DECIMAL_DENOMINATOR
+            ):
+                raise InputError(f"line {number}: {shown(word)} looks rounded; write it as p/q")
+
+
+def _cdd_matrix(lines: Lines) -> tuple[list[RationalVector], int, int]:
+    """Read from 'begin' to 'end'; return the rows, their width and the line of 'end'."""
+    tokens = Tokens(lines)
+    if not tokens.accept("begin"):  # the representation may stand before it
+        tokens.take()
+        tokens.accept("begin")
+    is_open = tokens.next.startswith("*") and tokens.take()  # lrs leaves the count out
+    n_rows = 0 if is_open else tokens.count("the number of rows")
+    width = _width(tokens)
     if not any(map(tokens.accept, ("integer", "rational", "real"))):
         raise tokens.expected("the type integer, rational or real")
-    rows = [] if n_rows is None else tokens.matrix(n_rows, width)
-    while n_rows is None and tokens.at_number():
+    rows = tokens.matrix(n_rows, width)
+    while is_open and tokens.at_number():
         rows += tokens.matrix(1, width)
-    last_line = tokens.line
-    if not tokens.accept("end"):
+    if tokens.next.lower() != "end":
         raise tokens.expected(f"'end' after {len(rows)} rows")
-    for number, line in lines[start:]:
-        if number <= last_line and (match := _ROUNDED.search(line)):
-            raise InputError(
-                f"line {number}: a number ending {match[0]}... looks rounded; write it as p/q"
-            )
+    _refuse_rounded([pair for pair in lines if pair[0] <= tokens.line])
+    return rows, width, tokens.line
+
+
+def read_cdd(source: Source) -> Polytope:
+    lines = list(source.lines(_CDD_COMMENT))
+    starts = [i for i, (_, line) in enumerate(lines) if BEGIN.match(line)]
+    if not starts:
+        raise InputError("line 1: a cdd file needs a line 'begin'")
+    if len(starts) > 1:
+        raise InputError(f"line {lines[starts[1]][0]}: a second matrix begins; keep one in a file")
+    rows, width, last_line = _cdd_matrix(lines[starts[0] :])
+    first_line = lines[starts[0]][0]
     is_generators, linearity = False, set()
-    # A keyword counts only at the start of a line, since titles need no comment mark.
-    options = [*lines[:start], *[(number, line) for number, line in lines if number >= last_line]]
+    options = [pair for pair in lines if not first_line < pair[0] < last_line]
     for i, (number, line) in enumerate(options):
-        words = [word.lower() for word in PLAIN_WORDS.findall(line)]
-        skip = int(words[:1] == ["end"])
-        keyword, *rest = words[skip:] or [""]
-        if keyword in _LINEARITY and all(map(looks_like_number, rest[:1])):
-            tokens = Tokens(options[j] for j in range(i, len(options)))
-            for _ in range(skip + 1):
-                tokens.take()
-            linearity |= _positions(tokens, keyword, len(rows))
-        elif keyword in ("v-representation", "h-representation") or (
-            keyword == "hull" and not rest
-        ):
-            is_generators = keyword != "h-representation"
-        elif keyword in _UNSUPPORTED and all(map(looks_like_number, rest)):
-            if keyword != "nonnegative" or rest:
-                raise InputError(f"line {number}: the option '{keyword}' is not supported")
+        if match := _REPRESENTATION.search(line):
+            is_generators = (match[1] or "v").lower() == "v"
+        if match := _LINEARITY.search(line):
+            following = chain(
+                [(number, line[match.end() :])], (options[j] for j in range(i + 1, len(options)))
+            )
+            linearity |= _positions(Tokens(following), "linearity", len(rows))
+        keyword, *rest = PLAIN_WORDS.findall(line.lower()) or [""]
+        if keyword == "nonnegative" and not rest:
             rows += [tuple(int(j == i) for j in range(width)) for i in range(1, width)]
+        elif keyword in _UNSUPPORTED and all(map(looks_like_number, rest)):
+            raise InputError(f"line {number}: the option '{keyword}' is not supported")
     if not is_generators:
         return _inequalities(rows, linearity, width - 1)
     if any(any(rows[i]) for i in linearity):

@@ -13,7 +13,13 @@ from insideout.algebra.exact import integer_matrix
 from insideout.complexes.complex import CellComplex
 from insideout.errors import InputError
 from insideout.formats import graphs, matrices, nested, polymake
-from insideout.formats.lists import EDGE_FORMATS, FACET_FORMATS, MATRIX_FORMATS, complex_of_table
+from insideout.formats.lists import (
+    EDGE_FORMATS,
+    FACET_FORMATS,
+    MATRIX_FORMATS,
+    complex_of_table,
+    is_plainly_a_complex,
+)
 from insideout.formats.native import from_document, json_of
 from insideout.formats.polytopes import checked_format, evident_format
 from insideout.formats.source import Source, ambiguous, located, open_source, printable
@@ -29,6 +35,10 @@ _ALIASES = {
 
 # A complex, with the name of the format that it was read in.
 Reading = tuple[CellComplex, str]
+Parsers = Iterator[tuple[str, Callable[[], Reading]]]
+
+# Words before a nested list that say what it is.
+_ANNOUNCING = {"matrix": "matrix|array", "facets": r"facet|manifold|simplicial|\{"}
 
 
 @dataclass(frozen=True)
@@ -54,38 +64,41 @@ def _from_json(source: Source) -> Reading:
     return item, "json"
 
 
-def _from_array(matrix: Any, format: str | None) -> Reading:
+def _from_npy(source: Source, format: str | None) -> Reading:
+    array = matrices.read_npy(source)
+    rows = list(map(list, integer_matrix(array, "the array")[0]))
     if format in (*FACET_FORMATS, *EDGE_FORMATS):
-        rows, _ = integer_matrix(matrix, "the array")
-        return complex_of_table(Table(list(enumerate(map(list, rows), 1))), format)
-    if format is None and matrices.could_be_adjacency(matrix):
+        return complex_of_table(Table(list(enumerate(rows, 1))), format)
+    if format is None and matrices.could_be_adjacency(array):
         raise ambiguous(1, "this could be a boundary or an adjacency matrix", "matrix", "adjacency")
-    return matrices.complex_of_matrix(matrix, format or "matrix"), format or "matrix"
+    if (
+        format is None
+        and all(len(set(row)) == len(row) > 1 for row in rows)
+        and is_plainly_a_complex(rows)
+    ):
+        raise ambiguous(
+            1, "this could be a boundary matrix or a list of facets", "matrix", "facets"
+        )
+    return matrices.complex_of_matrix(array, format or "matrix"), format or "matrix"
 
 
 def _from_matrix_market(source: Source, format: str | None) -> Reading:
-    matrix = matrices.read_matrix_market(source)
-    if format is None:
+    shape, entries = matrices.read_matrix_market(source)
+    if format not in MATRIX_FORMATS:
         cause = "MatrixMarket does not say whether the rows are ridges, facets or adjacent vertices"
         raise ambiguous(1, cause, "matrix", "matrix-transposed", "adjacency")
-    return _from_array(matrix, format)
+    return matrices.complex_of_entries(shape, entries, str(format)), str(format)
 
 
 def _from_chunk(chunk: nested.Chunk, format: str | None) -> Reading:
-    opening = re.match(r"[^\[(]*\(?", chunk.text[:300].lower())
-    said = opening[0] if opening else ""
-    hint = (
-        "matrix"
-        if re.search(r"matrix|array", said)
-        else "facets"
-        if re.search(r"facet|manifold|simplicial|\{", said)
-        else ""
-    )
+    opening = re.split(r"[\[(]", chunk.text[:300].lower())[0]
+    hint = next((name for name, words in _ANNOUNCING.items() if re.search(words, opening)), "")
     return complex_of_table(Table(nested.rows_of(chunk)), format, hint)
 
 
 def _from_table(source: Source, format: str | None) -> Reading:
-    table = read_table(source, labelled=format == "matrix-labelled", certain=format is not None)
+    is_list = format in (*FACET_FORMATS, *EDGE_FORMATS)
+    table = read_table(source, labelled=format == "matrix-labelled", is_list=is_list)
     has_data = any(line.rstrip().endswith("}") for _, line in source.lines())
     if (
         table.rows
@@ -93,14 +106,18 @@ def _from_table(source: Source, format: str | None) -> Reading:
         and format in (None, *EDGE_FORMATS[:2])
     ):
         return graphs.graph_of_edges([(n, cells[:2]) for n, cells in table.rows], format), "edges"
-    hint = (
-        "edges"
-        if source.has_suffix("edges", "edgelist")
-        else "facets"
-        if source.has_suffix("facets")
-        else ""
+    hint = next(
+        (name for name in ("edges", "facets") if source.has_suffix(name, f"{name[:-1]}list")), ""
     )
     return complex_of_table(table, format, hint)
+
+
+def _from_pairs(number: int, line: str, format: str | None) -> Reading:
+    if format is None:
+        raise ambiguous(
+            number, "this line could be a graph's edges or a matrix row", "edges", "matrix"
+        )
+    return _from_dashes([(number, line.strip().replace("  ", ",").replace(" ", "--"))], format)
 
 
 def _from_dashes(lines: list[tuple[int, str]], format: str | None) -> Reading:
@@ -111,26 +128,44 @@ def _from_six_bit(number: int, line: str) -> Reading:
     return graphs.read_six_bit(number, line), "graph6"
 
 
-def _parsers(source: Source, format: str | None) -> Iterator[tuple[str, Callable[[], Reading]]]:
+def _is_six_bit_file(sample: list[str]) -> bool:
+    """Judge by the first lines, some of which may be a title or be damaged."""
+    n_other = sum(" " in line.strip() or line.strip().isdigit() for line in sample)
+    return sum(map(graphs.is_six_bit, sample)) >= max(1, n_other)
+
+
+def _six_bit_records(source: Source) -> Parsers:
+    for i, (number, line) in enumerate(source.lines()):
+        is_title = not i and not graphs.is_six_bit(line) and re.search(r"^\w+$|\w \w", line.strip())
+        if not is_title:
+            yield f"line {number}", partial(_from_six_bit, number, line)
+
+
+def _dashed_records(source: Source, format: str | None) -> Parsers:
+    lines = list(source.lines())
+    if lines and not re.search("--|->", lines[0][1]):  # a title
+        del lines[0]
+    # Lines that each hold a whole list are separate graphs.
+    if len(lines) > 1 and all(
+        "," in x.strip(" \t,") and not x.rstrip().endswith(",") for _, x in lines
+    ):
+        yield from ((f"line {pair[0]}", partial(_from_dashes, [pair], format)) for pair in lines)
+    else:
+        yield "", partial(_from_dashes, lines, format)
+
+
+def _from_dimacs(source: Source, format: str | None) -> Reading:
+    return graphs.read_dimacs(source, format if format in EDGE_FORMATS else None), "dimacs"
+
+
+def _parsers(source: Source, format: str | None) -> Parsers:
     """Tell the layout from the content, and yield a name and a parser for each record."""
     if source.data.startswith(matrices.NPY_MAGIC):
-        yield "", lambda: _from_array(matrices.read_npy(source), format)
+        yield "", partial(_from_npy, source, format)
         return
     text, sample = source.text, [line for _, line in islice(source.lines(), 50)]
-    if format == "graph6" or (
-        format is None
-        and sum(map(graphs.is_six_bit, sample))
-        >= max(1, sum(" " in x.strip() or x.strip().isdigit() for x in sample))
-    ):
-        for i, (number, line) in enumerate(source.lines()):
-            is_title = (
-                not i
-                and len(sample) > 1
-                and not graphs.is_six_bit(line)
-                and re.fullmatch(r"\w+|.*\w \w.*", line.strip())
-            )
-            if not is_title:
-                yield f"line {number}", partial(_from_six_bit, number, line)
+    if format == "graph6" or (format is None and _is_six_bit_file(sample)):
+        yield from _six_bit_records(source)
     elif matrices.is_matrix_market(source):
         yield "", partial(_from_matrix_market, source, format)
     elif format == "json" or re.match(r'\s*\{\s*"[^"\n]*"\s*:', text):
@@ -140,29 +175,13 @@ def _parsers(source: Source, format: str | None) -> Iterator[tuple[str, Callable
     elif format == "polymake" or polymake.SECTION.search(text):
         yield "", lambda: (polymake.read_polymake_text(source), "polymake")
     elif format == "dimacs" or graphs.DIMACS_PROBLEM.search(text):
-        yield (
-            "",
-            lambda: (
-                graphs.read_dimacs(source, format if format in EDGE_FORMATS else None),
-                "dimacs",
-            ),
-        )
+        yield "", partial(_from_dimacs, source, format)
     elif graphs.DASHES.search(text):
-        lines = list(source.lines())
-        lines = lines[not graphs.DASHES.match(lines[0][1]) :] if lines else []
-        # Lines that each hold a whole list are separate graphs.
-        if len(lines) > 1 and all(
-            "," in x.strip(" \t,") and not x.rstrip().endswith(",") for _, x in lines
-        ):
-            yield from (
-                (f"line {pair[0]}", partial(_from_dashes, [pair], format)) for pair in lines
-            )
-        else:
-            yield "", partial(_from_dashes, lines, format)
+        yield from _dashed_records(source, format)
+    elif format in (None, *EDGE_FORMATS) and sample and all(map(graphs.PAIRS.fullmatch, sample)):
+        yield from ((f"line {n}", partial(_from_pairs, n, x, format)) for n, x in source.lines())
     elif nested.has_lists(source):
-        yield from (
-            (chunk.name, partial(_from_chunk, chunk, format)) for chunk in nested.chunks(source)
-        )
+        yield from ((c.name, partial(_from_chunk, c, format)) for c in nested.chunks(source))
     elif format is None and (other := evident_format(source)):
         raise InputError(f"line 1: this is a polytope in the format {other}, and not a complex")
     else:

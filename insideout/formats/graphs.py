@@ -17,6 +17,9 @@ from insideout.formats.tokens import Tokens
 DIMACS_PROBLEM = re.compile(r"(?im)^[ \t]*p[ \t]+(?:edges?|col)\b")
 DASHES = re.compile(r"(?m)^[ \t]*\w+[ \t]*(?:--|->)[ \t]*\w+[ \t]*(?:[,;]|$)")
 
+# GAP's Digraphs package writes a graph a line, with two blanks between its pairs.
+PAIRS = re.compile(r"\s*\d+ \d+(?:  \d+ \d+)+\s*")
+
 _SIX_BIT = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)([?-~]+)")
 _EDGE = re.compile(r"\s*(\w+)\s*(?:--|->)\s*(\w+)\s*")
 
@@ -54,15 +57,9 @@ def read_six_bit(number: int, line: str) -> CellComplex:
         needed = (n * (n - 1) // 2 + 5) // 6
         if rest < 0 or (not mark and rest != needed):
             raise InputError(
-                f"a graph on {n} vertices needs {needed} characters after its size, not "
-                f"{max(rest, 0)}"
+                f"a graph on {n} vertices has length {needed} after its size, not {max(rest, 0)}"
             )
-        require_size(
-            n,
-            6 * rest // (n.bit_length() + 1)
-            if mark
-            else sum((ord(c) - 63).bit_count() for c in body[len(body) - rest :]),
-        )
+        require_size(n, 1)
         reader = networkx.from_sparse6_bytes if mark else networkx.from_graph6_bytes
         return CellComplex.from_graph(reader((mark + body).encode()))
 
@@ -72,7 +69,7 @@ def graph_of_edges(edges: Sequence[Row], format: str | None, vertices: Any = Non
     first_seen: dict[frozenset[Any], int] = {}
     kept = []
     for line, cells in edges:
-        if not 2 <= len(cells) <= 3 or any(isinstance(cell, list) for cell in cells[2:]):
+        if not 2 <= len(cells) <= 3:
             raise InputError(
                 f"line {line}: an edge has two ends and perhaps a weight, not {len(cells)} entries"
             )

@@ -28,7 +28,7 @@ def _is_numbered(rows: list[list[Any]]) -> bool:
     )
 
 
-def _is_plainly_a_complex(rows: list[list[int]]) -> bool:
+def is_plainly_a_complex(rows: list[list[int]]) -> bool:
     """Tell whether three or more facets, on numbered vertices, each share a ridge with another.
 
     A boundary matrix does not look like that by accident.
@@ -55,54 +55,60 @@ def _is_counted(rows: list[list[Any]]) -> str:
     return "edges-counted" if fits and min(labels) >= 0 else ""
 
 
-def _guess(table: Table, hint: str) -> str:
-    """Tell which kind of list a table is, or raise the doubt."""
-    rows, line = table.cells, table.line
-    widths = set(map(len, rows))
-    if (counted := _is_counted(rows)) and not (counted == "matrix" and _is_plainly_a_complex(rows)):
-        other = "facets" if counted == "facets-counted" else "edges"
-        raise ambiguous(
-            line, "this line could be a size (then remove it) or part of the list", counted, other
-        )
-    if not all(is_number(x) for row in rows for x in row):
-        weighted = widths == {3} and all(
-            is_number(row[2]) and not is_number(row[0]) for row in rows
-        )
-        return "edges" if widths == {2} or weighted else "facets"
-    if (
-        widths == {3}
-        and any(not isinstance(row[2], int) for row in rows)
-        and all(isinstance(x, int) and x >= 0 for row in rows for x in row[:2])
-    ):
-        return "edges"
+def _is_edge_data(cell: Any) -> bool:
+    return cell == "None" or not isinstance(cell, int | str)
+
+
+def _guess_among_numbers(table: Table, hint: str) -> str:
+    rows, widths = table.cells, set(map(len, table.cells))
     n_repeating = sum(len(set(row)) < len(row) for row in rows)
     is_negative = any(x < 0 for row in rows for x in row)
     if len(widths) > 1:
         return "matrix" if is_negative or 4 * n_repeating > len(rows) else "facets"
     if hint and not is_negative:
         return hint
-    ends = [row[:2] for row in rows]
-    if (
-        widths == {3}
-        and n_repeating
-        and all(u != v for u, v in ends)
-        and _is_plainly_a_complex(ends)
+    (width,) = widths
+    if table.row_labels is None and (width == 2 or not n_repeating) and is_plainly_a_complex(rows):
+        return "edges" if width == 2 else "facets"
+    others = [] if is_negative or (width != 2 and 4 * n_repeating > len(rows)) else ["facets"]
+    if width == 2:
+        others = ["edges"] * len(others)
+    elif (
+        width == 3
+        and all(u != v for u, v, _ in rows)
+        and is_plainly_a_complex([r[:2] for r in rows])
     ):
-        raise ambiguous(
-            line, "these rows could be a matrix, or edges with weights", "matrix", "edges"
+        others.append("edges")  # with weights
+    elif width < 2:
+        # Facets are sometimes written without blanks, as 123.
+        if len(rows) > 2 and all(row and row[0] >= 10 for row in rows):
+            raise ambiguous(
+                table.line, "these could be entries, or facets that need blanks", "matrix"
+            )
+        others = []
+    if others:
+        cause = f"these rows could be a boundary matrix or a list of {' or '.join(others)}"
+        raise ambiguous(table.line, cause, "matrix", *others)
+    return "matrix"
+
+
+def _guess(table: Table, hint: str) -> str:
+    """Tell which kind of list a table is, or raise the doubt."""
+    rows, widths = table.cells, set(map(len, table.cells))
+    if (counted := _is_counted(rows)) and not (counted == "matrix" and is_plainly_a_complex(rows)):
+        cause = "this line could be a size (then remove it) or part of the list"
+        raise ambiguous(table.line, cause, counted, "edges" if len(rows[-1]) == 2 else "facets")
+    if widths == {3} and not any(
+        _is_edge_data(x) or (is_number(x) and x < 0) for r in rows for x in r[:2]
+    ):
+        named_with_weights = all(
+            is_number(w) and not is_number(u) and not is_number(v) for u, v, w in rows
         )
-    if is_negative or widths <= {0, 1} or (widths != {2} and 4 * n_repeating > len(rows)):
-        return "matrix"
-    if (
-        table.row_labels is None
-        and (widths == {2} or not n_repeating)
-        and _is_plainly_a_complex(rows)
-    ):
-        return "edges" if widths == {2} else "facets"
-    other = "edges" if widths == {2} else "facets"
-    raise ambiguous(
-        line, f"these rows could be a boundary matrix or a list of {other}", "matrix", other
-    )
+        if named_with_weights or any(_is_edge_data(row[2]) for row in rows):
+            return "edges"
+    if all(is_number(x) for row in rows for x in row):
+        return _guess_among_numbers(table, hint)
+    return "edges" if widths == {2} else "facets"
 
 
 def complex_of_table(table: Table, format: str | None, hint: str = "") -> tuple[CellComplex, str]:
@@ -110,10 +116,9 @@ def complex_of_table(table: Table, format: str | None, hint: str = "") -> tuple[
     rows = table.rows
     if not rows:
         raise InputError(f"line {table.line}: the list is empty")
-    if (
-        _is_counted(table.cells) == "matrix"
-        and len(rows[1][1]) != 2
-        and format in (None, *MATRIX_FORMATS)
+    is_sized = _is_counted(table.cells) == "matrix" and len(rows[1][1]) != 2
+    if is_sized and (
+        format in MATRIX_FORMATS or not (format or is_plainly_a_complex(table.cells[1:]))
     ):
         return complex_of_table(Table(rows[1:]), format or "matrix")
     chosen = format or _guess(table, hint)
@@ -129,10 +134,6 @@ def complex_of_table(table: Table, format: str | None, hint: str = "") -> tuple[
                     "adjacency",
                 )
         return complex_of_matrix(matrix, chosen, table.row_labels, table.column_labels), chosen
-    if table.row_labels is not None and len(rows[0][1]) < 2:  # named vertices, taken for labels
-        rows = [
-            (n, [label, *cells]) for (n, cells), label in zip(rows, table.row_labels, strict=True)
-        ]
     vertices = None
     if chosen.endswith("-counted"):
         if _is_counted(table.cells) not in (chosen, "matrix"):

@@ -6,19 +6,22 @@ import io
 import math
 import tokenize
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from insideout.algebra.exact import integer_matrix, shown
-from insideout.complexes.cells import MAX_CELLS, require_size
-from insideout.complexes.complex import CellComplex
+from insideout.complexes.cells import MAX_CELLS, Cells, dense, require_size
+from insideout.complexes.complex import CellComplex, from_cells
 from insideout.errors import InputError, LimitError
 from insideout.formats.source import Source, located
 from insideout.formats.tables import Table
 from insideout.formats.tokens import Tokens
 
 NPY_MAGIC = b"\x93NUMPY"
+
+Entries = dict[tuple[int, int], int]
 
 _MAX_EDGES = 100_000
 
@@ -43,14 +46,23 @@ def read_npy(source: Source) -> Any:
     data = stream.read()
     if len(data) != math.prod(shape) * dtype.itemsize:
         raise InputError(f"the data does not have the length of a {shape[0]} x {shape[1]} array")
-    return np.frombuffer(data, dtype).reshape(shape, order="F" if by_columns else "C")
+    array = np.frombuffer(data, dtype).reshape(shape, order="F" if by_columns else "C")
+    if dtype.kind == "f" and len(
+        bad := np.argwhere(~np.isfinite(array) | (array != array.round()))
+    ):
+        i, j = bad[0].tolist()
+        raise InputError(
+            f"row {i + 1}, column {j + 1} holds {array[i, j]}, which is not an integer"
+        )
+    return array
 
 
 def is_matrix_market(source: Source) -> bool:
     return "matrixmarket" in source.text.lstrip().partition("\n")[0].lower()
 
 
-def read_matrix_market(source: Source) -> Any:
+def read_matrix_market(source: Source) -> tuple[tuple[int, int], Entries]:
+    """Return the declared shape, and the entries by place."""
     banner = source.text.lstrip().partition("\n")[0].lower().replace(",", " ").split()
     known = (
         ("matrix",),
@@ -100,10 +112,7 @@ def read_matrix_market(source: Source) -> Any:
         entries[i, j] = value
     if tokens.next:
         raise tokens.expected("the end of the file after the declared entries")
-    matrix = np.zeros((n, m), dtype=object)
-    for place, value in entries.items():
-        matrix[place] = value
-    return matrix
+    return (n, m), entries
 
 
 def matrix_of(table: Table) -> list[list[int]]:
@@ -137,25 +146,41 @@ def _distinct(labels: list[Any] | None) -> list[Any] | None:
 def complex_of_matrix(
     matrix: Any, format: str, rows: list[Any] | None = None, columns: list[Any] | None = None
 ) -> CellComplex:
-    entries, width = integer_matrix(matrix, "the matrix")
-    rows, columns = (
-        _distinct(rows) or list(range(len(entries))),
-        _distinct(columns) or list(range(width or 0)),
+    values, width = integer_matrix(matrix, "the matrix")
+    entries = {(i, j): x for i, row in enumerate(values) for j, x in enumerate(row) if x}
+    return complex_of_entries((len(values), width or 0), entries, format, rows, columns)
+
+
+def complex_of_entries(
+    shape: tuple[int, int],
+    entries: Entries,
+    format: str,
+    rows: list[Any] | None = None,
+    columns: list[Any] | None = None,
+) -> CellComplex:
+    ridges, facets = (
+        tuple(_distinct(labels) or range(n))
+        for labels, n in zip((rows, columns), shape, strict=True)
     )
+    if format == "adjacency":
+        return _graph_of(ridges, entries, is_square=shape[0] == shape[1])
     if format == "matrix-transposed":
-        return CellComplex(
-            list(zip(*entries, strict=True)) or [()] * len(columns), ridges=columns, facets=rows
-        )
-    if format != "adjacency":
-        return CellComplex(entries, ridges=rows, facets=columns)
-    if entries != tuple(zip(*entries, strict=True)) or any(min(row) < 0 for row in entries):
+        ridges, facets, entries = facets, ridges, {(j, i): x for (i, j), x in entries.items()}
+    sparse: list[list[tuple[int, int]]] = [[] for _ in facets]
+    for (i, j), x in entries.items():
+        sparse[j].append((i, x))
+    return from_cells(Cells(partial(dense, len(ridges), sparse), ridges, facets))
+
+
+def _graph_of(vertices: tuple[Any, ...], entries: Entries, *, is_square: bool) -> CellComplex:
+    if not is_square or any(x < 0 or entries.get((j, i), 0) != x for (i, j), x in entries.items()):
         raise InputError("an adjacency matrix must be square, symmetric and nonnegative")
-    if sum(map(sum, entries)) > 2 * _MAX_EDGES:
+    if sum(entries.values()) > 2 * _MAX_EDGES:
         raise LimitError(f"the graph is past the limit of {_MAX_EDGES} edges")
     edges = [
-        (rows[i], rows[j])
-        for i, row in enumerate(entries)
-        for j in range(i, len(row))
-        for _ in range(row[j])
+        (vertices[i], vertices[j])
+        for (i, j), x in sorted(entries.items())
+        if i <= j
+        for _ in range(x)
     ]
-    return CellComplex.from_graph(edges, rows)
+    return CellComplex.from_graph(edges, vertices)

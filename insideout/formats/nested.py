@@ -11,14 +11,21 @@ from insideout.algebra.exact import looks_like_number, parse_number, shown
 from insideout.errors import InputError, LimitError
 from insideout.formats.source import MAX_NESTING, Source
 
-_MAX_RANGE = 1000
+_MAX_RANGE_ENTRIES = 1_000_000
 _CLOSER = {"[": "]", "(": ")", "{": "}"}
 _TOKEN = re.compile(r"""\n|[][(){}]|\.\.|"[^"\n]*"|'[^'\n]*'|(?:(?!\.\.)[^][(){}\s,;"'])+|["']""")
 _ASSIGNMENT = re.compile(r"^[ \t]*([^\s=\[{,]{1,200}?)[ \t]*:?=", re.MULTILINE)
-# The data starts a line, or follows "=", "facets" or a call such as SimplicialComplex(.
+# The data starts a line, or follows "=", a word that announces it, or a call such as matrix(ZZ,
 _START = re.compile(
-    r"""(?:^|=|facets:?)[ \t]*(?:[\w.]{1,60}[ \t]*\([ \t]*(?=[\[{])|)(?=[\[({])""", re.MULTILINE
+    r"(?:^|=|facets:?(?!\(\))|return)[ \t]*"
+    r"(?:[\w.]{1,60}[ \t]*\((?:[\w, ]{0,60},[ \t]*(?=\[\s*[\[(])|[ \t]*(?=[\[{]))|)(?=[\[({])",
+    re.MULTILINE,
 )
+_NEXT_RECORD = re.compile(r"(?<=[]}])[ \t;]*\n\s*(?=[\[{][ \t]*[\[({])")
+# MATLAB and Julia end a row with ";" or a line end, inside one pair of brackets.
+_FLAT_MATRIX = re.compile(r"\[([^][(){}]*)\][\s;)]*")
+# An f-vector or homology groups may stand beside the facets.
+_REMARK = re.compile(r"(?i)f|h_?\*?|dim")
 
 
 @dataclass(frozen=True)
@@ -38,17 +45,15 @@ def chunks(source: Source) -> Iterator[Chunk]:
         r"(?:\\\n\w*)+", lambda m: m[0].replace("\\\n", "") + "\n" * m[0].count("\n"), text
     )
     named = [(m[1], m.start()) for m in _ASSIGNMENT.finditer(text)]
-    if (
-        not named
-        and len(starts := [m.start() for m in re.finditer(r"(?m)^[\[{][ \t]*[\[({]", text)]) > 1
-    ):
-        named = [("", start) for start in starts]
+    if not named and (starts := [m.end() for m in _NEXT_RECORD.finditer(text)]):
+        named = [("", start) for start in (0, *starts)]
     line, position = 1, 0
     for (name, start), (_, end) in zip(
         named or [("", 0)], [*named[1:], ("", len(text))], strict=True
     ):
         line, position = line + text.count("\n", position, start), start
-        yield Chunk(name, line, text[start:end])
+        if len(named) < 2 or not _REMARK.fullmatch(name) or text.count("[", start, end) > 1:
+            yield Chunk(name, line, text[start:end])
 
 
 def has_lists(source: Source) -> bool:
@@ -63,19 +68,29 @@ def _atom(token: str, line: int) -> Any:
     return parse_number(token, f"line {line}: an entry") if looks_like_number(token) else token
 
 
-def _expanded(entries: list[Any], line: int) -> list[Any]:
+def _range(entries: list[Any], line: int, room: int) -> list[int]:
     """Write out a GAP range such as [1 .. 4]."""
-    if not any(entry is ... for entry in entries):
-        return entries
-    if (
-        len(entries) != 3
-        or entries[1] is not ...
-        or not all(isinstance(x, int) for x in entries[::2])
-    ):
+    if len(entries) != 3 or not all(isinstance(x, int) for x in entries[::2]):
         raise InputError(f"line {line}: a range must have the form [a .. b]")
-    if entries[2] - entries[0] > _MAX_RANGE:
-        raise LimitError(f"line {line}: a range is past the limit of {_MAX_RANGE} entries")
+    if entries[2] - entries[0] > room:
+        raise LimitError(
+            f"line {line}: the ranges are past the limit of {_MAX_RANGE_ENTRIES} entries"
+        )
     return list(range(entries[0], entries[2] + 1))
+
+
+def _flat_rows(text: str, line: int) -> list[tuple[int, list[Any]]]:
+    rows: list[tuple[int, list[Any]]] = []
+    goes_on = False
+    for number, physical in enumerate(text.split("\n"), line):
+        for i, part in enumerate(physical.split(";")):
+            cells = [_atom(token, number) for token in _TOKEN.findall(part)]
+            if goes_on and not i:
+                rows[-1][1].extend(cells)
+            elif cells:
+                rows.append((number, cells))
+        goes_on = bool(rows) and physical.rstrip().endswith(",")
+    return rows
 
 
 def rows_of(chunk: Chunk) -> list[tuple[int, list[Any]]]:
@@ -88,7 +103,9 @@ def rows_of(chunk: Chunk) -> list[tuple[int, list[Any]]]:
     if start is None:
         raise InputError(f"line {chunk.line}: expected a list in brackets")
     line = chunk.line + chunk.text.count("\n", 0, start.end())
-    wrapped = start[0].rstrip().endswith("(")
+    if (flat := _FLAT_MATRIX.fullmatch(chunk.text, start.end())) and ".." not in flat[1]:
+        return _flat_rows(flat[1], line)
+    wrapped, room = "(" in start[0], _MAX_RANGE_ENTRIES
     stack: list[tuple[str, int, list[Any]]] = [("", line, [])]
     opened_at: dict[int, int] = {}
     for match in _TOKEN.finditer(chunk.text, start.end()):
@@ -103,8 +120,11 @@ def rows_of(chunk: Chunk) -> list[tuple[int, list[Any]]]:
                 )
         elif token == stack[-1][0]:
             _, first_line, entries = stack.pop()
-            stack[-1][2].append(closed := _expanded(entries, line))
-            opened_at[id(closed)] = first_line
+            if any(entry is ... for entry in entries):
+                entries = _range(entries, line, room)
+                room -= len(entries)
+            stack[-1][2].append(entries)
+            opened_at[id(entries)] = first_line
         elif len(stack) == 1 and wrapped and token == ")":
             wrapped = False
         elif len(stack) == 1 or token in "])}":
@@ -114,6 +134,8 @@ def rows_of(chunk: Chunk) -> list[tuple[int, list[Any]]]:
     if len(stack) > 1:
         raise InputError(f"line {stack[-1][1]}: this list is never closed")
     rows = stack[0][2]
+    if len(rows) == 1 and any(isinstance(entry, str) and entry.endswith(":") for entry in rows[0]):
+        raise InputError(f"line {chunk.line}: adjacency lists are not supported; list the edges")
     if len(rows) == 1 and all(isinstance(entry, list) for entry in rows[0]):
         rows = rows[0]
     return [(opened_at[id(row)], row) for row in rows]

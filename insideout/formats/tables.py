@@ -20,6 +20,8 @@ _MAX_PREAMBLE = 6
 _CORNER = re.compile(r"(?i)|(?:ridge|row|edge|label|name)s?|vertex|index|id|unnamed: 0")
 _HEADING = re.compile(r"(?i)source|target|from|to|tail|head|(?:node|vertex)[ _]?\w")
 _NOT_DATA = re.compile(r"""(?i)\s*(?:sep=.?\s*$|```|["']#)""")
+# What is left of numbers or lists in a syntax that is not known.
+_NO_NAME = re.compile(r"[-+\d\s,;.:/]+|.*[:=]|.*;.*|(?!\w+[\[(][\w, ]*[\])]$).*[][(){}].*")
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,13 @@ class Table:
 
 
 def is_number(cell: Any) -> bool:
-    return not isinstance(cell, str | list)
+    return not isinstance(cell, (str, list))
 
 
 def _cell(text: str, line: int) -> Any:
     text = text.strip()
+    if len(text) < 20 and text.removeprefix("-").isdecimal():
+        return int(text)
     bare = text.removeprefix("'").removeprefix("=").strip('"')  # how spreadsheets mark text
     return parse_number(bare, f"line {line}: an entry") if looks_like_number(bare) else text
 
@@ -58,6 +62,11 @@ def _delimiter(lines: list[str]) -> str:
     """Judge by the later half of the lines, since a title may hold any character."""
     body = [line.strip().rstrip(";") for line in lines[len(lines) // 2 :]]
     return next((mark for mark in ";\t,|" if any(mark in line for line in body)), " ")
+
+
+def _numbers_apart(cell: str) -> list[str]:
+    words = cell.split()
+    return words if len(words) > 1 and all(map(looks_like_number, words)) else [cell]
 
 
 def _split(source: Source) -> list[Row]:
@@ -76,19 +85,13 @@ def _split(source: Source) -> list[Row]:
         except csv.Error as error:
             raise InputError(f"line {number}: {error}") from None
         if delimiter == "\t" or len(cells) == 1:  # some numbers may be parted by blanks instead
-            groups = (
-                cell.split() if all(map(looks_like_number, cell.split())) else [] for cell in cells
-            )
-            cells = [
-                part for cell, group in zip(cells, groups, strict=True) for part in group or [cell]
-            ]
+            cells = [part for cell in cells for part in _numbers_apart(cell)]
         while cells and not cells[-1].strip():
             cells.pop()
         if cells:
             rows.append((number, [_cell(cell, number) for cell in cells]))
-    indent = min(
-        (next(j for j, cell in enumerate(cells) if cell != "") for _, cells in rows), default=0
-    )
+    indents = (next(j for j, cell in enumerate(cells) if cell != "") for _, cells in rows)
+    indent = min(indents, default=0)
     return [(number, cells[indent:]) for number, cells in rows]
 
 
@@ -101,7 +104,8 @@ def _require_numbers(rows: list[Row]) -> None:
         if (word := next((cell for cell in cells if not is_number(cell)), None)) is not None:
             found = shown(word) if word else "an empty cell"
             raise InputError(
-                f"line {line}: found {found} among the numbers; start a comment with #"
+                f"line {line}: found {found} among the numbers. Start a comment with #; "
+                "for a vertex of that name, use format='facets' or format='edges'"
             )
 
 
@@ -111,31 +115,28 @@ def _split_preamble(rows: list[Row], labelled: bool) -> tuple[list[Any], list[Ro
     has_names = not is_number(rows[-1][1][0])
     header: list[Any] = []
     for i, (_, cells) in enumerate(rows[:-1]):
-        n_numbers = sum(map(is_number, cells))
-        numbered = n_numbers == len(cells) - 1 and not is_number(cells[0]) and len(cells) == width
-        if numbered and _CORNER.fullmatch(cells[0]) and _could_be_labels(cells[1:]):
+        n_words = len(cells) - sum(map(is_number, cells))
+        has_corner = isinstance(cells[0], str) and _CORNER.fullmatch(cells[0])
+        if len(cells) == width and has_corner and n_words == 1 and _could_be_labels(cells[1:]):
             return cells, rows[i + 1 :]
-        if n_numbers == len(cells) or (
-            2 * n_numbers >= len(cells) - has_names > 0 and len(cells) == width
-        ):
+        if len(cells) == width - 1 and has_names and not n_words and _could_be_labels(cells):
+            return cells, rows[i + 1 :]
+        could_be_a_row = len(cells) == width > has_names and 2 * n_words <= width + has_names
+        if not n_words or could_be_a_row or n_words == 1 < len(cells) - 1:
             return (cells, rows[i + 1 :]) if labelled and not header else (header, rows[i:])
-        if n_numbers == len(cells) - 1 > 1:
-            return header, rows[i:]
-        if len(cells) > width > 1 and not n_numbers and _CORNER.fullmatch(cells[0]) and has_names:
+        if n_words == len(cells) > width > 1 and has_corner and has_names:
             cause = f"this row has {width} cells, but the header has {len(cells)}"
             raise InputError(f"line {rows[i + 1][0]}: {cause}")
         header = cells if len(cells) in (width - 1, width) else []
     return header, rows[-1:]
 
 
-def _numeric_table(rows: list[Row], labelled: bool) -> Table:
-    header, body = _split_preamble(rows, labelled)
+def _numeric_table(header: list[Any], body: list[Row], has_row_labels: bool) -> Table:
     width, firsts = len(body[0][1]), [cells[0] for _, cells in body]
-    has_corner = len(header) == width > 1 and bool(_CORNER.fullmatch(str(header[0])))
-    if not (labelled or has_corner or not any(map(is_number, firsts))):
+    if not has_row_labels:
         _require_numbers(body)
         return Table(body, None, header if len(header) == width else None)
-    if has_corner and not header[0] and not _could_be_labels(firsts):
+    if header[:1] == [""] and not _could_be_labels(firsts):
         _require_numbers([(body[0][0] - 1, [""])])
     if str(firsts[-1]).lower().strip(": ") in ("total", "sum"):
         raise InputError(f"line {body[-1][0]}: this row looks like a total; remove or rename it")
@@ -144,70 +145,89 @@ def _numeric_table(rows: list[Row], labelled: bool) -> Table:
     return Table(entries, firsts, header[1 - width :] if header and width > 1 else None)
 
 
-def _named_table(rows: list[Row], certain: bool) -> Table:
-    """Read rows of names, among which a title looks like any other row."""
-    for i, (_, cells) in enumerate(rows[:_MAX_PREAMBLE]):
-        if len(rows) == 1 and _CORNER.fullmatch(str(cells[0])):
-            return Table([])
-        if len(cells) > 1 and all(_HEADING.fullmatch(str(cell)) for cell in cells[:2]):
-            return Table(rows[i + 1 :], None, cells)
-    if any(is_number(cell) and cell < 0 for _, cells in rows for cell in cells):
-        _require_numbers([(line, cells[1:]) for line, cells in rows[1:] or rows])
+def _without_titles(rows: list[Row], is_list: bool) -> list[Row]:
+    """Drop first lines that share no name with the rest, and differ from it in shape and length."""
     for _ in range(_MAX_PREAMBLE):
         (line, first), rest = rows[0], rows[1:]
         if not rest or not {cell for _, cells in rest for cell in cells}.isdisjoint(first):
             break
-        if len(first) in {len(cells) for _, cells in rest[len(rest) // 2 :]} or len(rest) < 2:
-            if certain:
+        later = [cells for _, cells in rest[len(rest) // 2 :]]
+        longest = max(len(str(cell)) for cells in later for cell in cells)
+        is_prose = any(len(str(cell)) > longest + 1 for cell in first)
+        if not is_prose or len(first) in set(map(len, later)):
+            if is_list:
                 break
             cause = "this line could be a title (then start it with #) or data"
             raise ambiguous(line, cause, "facets", "edges")
-        if certain and len(first) == 1:  # it may be an isolated vertex
-            break
-        if len(first) == 1 and " " not in str(first[0]):
-            raise ambiguous(
-                line, "this word could be a title (then start it with #) or a vertex", "facets"
-            )
         rows = rest
+    return rows
+
+
+def _require_names(rows: list[Row], is_list: bool) -> None:
+    spellings: dict[str, str] = {}
+    for line, cells in rows:
+        for name in (cell for cell in cells if isinstance(cell, str)):
+            if _NO_NAME.fullmatch(name[:200]):
+                raise InputError(f"line {line}: {shown(name)} is neither a number nor a name")
+            other = spellings.setdefault(name.casefold().rstrip("."), name)
+            if other != name and len(name) > 2 and not is_list:
+                cause = f"{shown(name)} and {shown(other)} could be one vertex, misspelt, or two"
+                raise ambiguous(line, cause, "facets", "edges")
+
+
+def _named_table(rows: list[Row], is_list: bool) -> Table:
+    """Read rows of names, among which a title looks like any other row."""
+    if len(rows) == 1 and _CORNER.fullmatch(str(rows[0][1][0])):
+        return Table([])
+    for i, (_, cells) in enumerate(rows[:_MAX_PREAMBLE]):
+        if len(cells) > 1 and all(_HEADING.fullmatch(str(cell)) for cell in cells[:2]):
+            return Table(rows[i + 1 :], None, cells)
+    if not is_list and any(is_number(cell) and cell < 0 for _, cells in rows for cell in cells):
+        _require_numbers([(line, cells[1:]) for line, cells in rows[1:] or rows])
+    rows = _without_titles(rows, is_list)
+    _require_names(rows, is_list)
     return Table(rows)
 
 
-def read_table(source: Source, *, labelled: bool = False, certain: bool = False) -> Table:
-    """Read a table. Unless the format is `certain`, doubt about a title is an error."""
+def read_table(source: Source, *, labelled: bool = False, is_list: bool = False) -> Table:
+    """Read a table; `is_list` says that it is known to hold facets or edges."""
     rows = _split(source)
     if not rows:
         raise InputError("line 1: the file holds no data")
     numeric = [all(map(is_number, cells[1:] or cells)) for _, cells in rows]
-    if 2 * sum(numeric) >= len(rows) or (
-        any(numeric[:_MAX_PREAMBLE]) and all(numeric[numeric.index(True) :])
-    ):
-        if not numeric[-1]:
-            _require_numbers(rows[-1:])
-        return _numeric_table(rows, labelled)
-    table = _named_table(rows, certain)
-    spellings: dict[str, Any] = {}
-    for line, cells in () if certain else table.rows:
-        for name in (cell for cell in cells if isinstance(cell, str) and len(cell) > 2):
-            if (other := spellings.setdefault(name.casefold().rstrip("."), name)) != name:
-                cause = (
-                    f"{shown(name)} and {shown(other)} could be one vertex (then spell it one "
-                    "way) or two"
-                )
-                raise ambiguous(line, cause, "facets", "edges")
-    return table
+    after_titles = any(numeric[:_MAX_PREAMBLE]) and all(numeric[numeric.index(True) :])
+    if 2 * sum(numeric) < len(rows) and not after_titles:
+        return _named_table(rows, is_list)
+    if not numeric[-1] and not is_list:
+        _require_numbers(rows[-1:])
+    header, body = _split_preamble(rows, labelled)
+    firsts = [cells[0] for _, cells in body]
+    has_corner = len(header) == len(body[0][1]) > 1 and bool(_CORNER.fullmatch(str(header[0])))
+    if labelled or has_corner:
+        return _numeric_table(header, body, has_row_labels=True)
+    has_names = not any(map(is_number, firsts))
+    if has_names and not is_list and _could_be_labels(firsts):
+        if all(str(label).endswith(":") for label in firsts) and str(firsts[0])[:-1].isdigit():
+            raise InputError(
+                f"line {body[0][0]}: adjacency lists are not supported; list the edges"
+            )
+        return _numeric_table(header, body, has_row_labels=True)
+    if has_names or (is_list and not all(is_number(x) for _, cells in body for x in cells)):
+        return _named_table(rows, is_list)
+    return _numeric_table(header, body, has_row_labels=False)
 
 
 def refuse_hidden_labels(table: Table) -> None:
     """Stop at a first row or column that could number the others, where nothing marks it so."""
     cells = table.cells
-    edges = [cells[0]] * (table.column_labels is None) + [[row[0] for row in cells]] * (
-        table.row_labels is None
-    )
-    numbered = any(
-        len(edge) > 2 and max(edge) > 1 and _could_be_labels(edge[1:]) and min(edge) >= 0
-        for edge in edges
-    )
+    margins = [] if table.column_labels is not None else [cells[0]]
+    margins += [] if table.row_labels is not None else [[row[0] for row in cells]]
     inner = [x for row in cells[1:] for x in row[1:]]
-    if numbered and inner and all(abs(x) <= 1 for x in inner):
+    stands_out = all(abs(x) <= 1 for x in inner) and any(
+        len(margin) > 2 and max(margin) > 1 and min(margin) >= 0 and _could_be_labels(margin[1:])
+        for margin in margins
+    )
+    counts_up = table.row_labels is not None and [list(range(1, len(cells[0]) + 1))] == margins
+    if inner and (stands_out or counts_up):
         cause = "the first row or column could be labels or entries"
         raise ambiguous(table.line, cause, "matrix", "matrix-labelled")

@@ -43,6 +43,8 @@ class Tokens:
         )
 
     def number(self, what: str = "a number") -> Rational:
+        if len(self.next) < 20 and self.next.removeprefix("-").isdecimal():
+            return int(self.take())
         if not self.at_number():
             raise self.expected(what)
         place = f"line {self.line}: an entry"
