@@ -24,6 +24,7 @@ import insideout as io
 from insideout.backends import polyhedra
 from insideout.complexes.functions import FUNCTIONS
 from insideout.engine import ehrhart, estimates, planner, subsets, symmetry
+from insideout.verification.polytopes import Points
 
 # Each forces a route that the planner keeps for large inputs.
 ROUTES = {
@@ -208,12 +209,46 @@ def check_matrix(rng, tally):
     require_verified(X, tally)
 
 
+def check_large_entries(rng, tally):
+    """Cut a cube by rows near powers of two, which provoke overflows that go unnoticed."""
+    n = rng.choice([2, 2, 3])
+
+    def entry():
+        power = rng.choice([0, 0, 7, 13, 15, 16, 20, 28, 30, 31, 32, 33, 52, 62, 63, 64])
+        return rng.choice([-1, 1]) * (2**power + rng.choice([-1, 0, 0, 1]))
+
+    cube, cuts, planes = (
+        io.Polytope.cube(n, -1, 1),
+        *[[[entry() for _ in range(n + 1)] for _ in range(rng.randint(low, 2))] for low in (1, 0)],
+    )
+    polytope = io.Polytope(
+        [*cube.A, *[row[:-1] for row in cuts]], [*cube.b, *[row[-1] for row in cuts]]
+    )
+    arrangement = io.Arrangement(
+        [row[:-1] for row in planes], [row[-1] for row in planes], ambient_dim=n
+    )
+    problem = io.InsideOutPolytope(polytope, arrangement, include_boundary=rng.random() < 0.5)
+    require(polytope.dim < 0 or io.Polytope.from_vertices(polytope.vertices) == polytope, "hull")
+    volumes = [region.polytope.volume() for region in problem.regions()]
+    require(not volumes or sum(volumes) == polytope.volume(), "volume")
+    k = rng.randint(1, 4)
+    direct = len(Points(problem).off_hyperplanes(k, interior=not problem.include_boundary))
+    require(problem.count(k, workers=1) == direct, "count", k)
+    tally["values enumerated"] += 1
+
+
+KINDS = [("polytopes", check_inside_out)] * 2 + [
+    ("matrices", check_matrix),
+    ("large entries", check_large_entries),
+]
+
+
 def _out_of_time(*_):
     raise TimeoutError
 
 
 def run_case(seed):
-    kind, check = [("polytopes", check_inside_out), ("matrices", check_matrix)][seed % 3 == 2]
+    kind, check = KINDS[seed % len(KINDS)]
     tally = Counter()
     signal.signal(signal.SIGALRM, _out_of_time)
     signal.alarm(SECONDS_A_CASE)

@@ -96,6 +96,8 @@ def test_an_astronomical_period_of_one_gcd():
     assert f.period == n
     for k in (1, 6, 2**38, n, -3 * n, n + 1):
         assert (f(k), tensions(k)) == (k - gcd(k, n), k // gcd(k, n) - 1)
+    with pytest.raises(io.LimitError):
+        f * QuasiPolynomial([[1], [2], [3]])
     assert str(f) == f"quasipolynomial of degree 1 and period {n}: k + ..."
     assert QuasiPolynomial.from_json(f.to_json()) == f
 

@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import product
 from unittest import mock
 
 import PyNormaliz_cpp
@@ -225,3 +226,30 @@ def test_a_simplex_cut_from_a_cube_of_high_dimension():
     cube = Polytope.cube(25)
     corner = Polytope([*cube.A, [1] * 25], [*cube.b, 1])
     assert corner.ehrhart_series() == io.EhrhartSeries([1], [1] * 26)
+
+
+@pytest.mark.parametrize(
+    "cut",
+    [
+        (-2, 2**33 + 1, 2**31 + 1),
+        (-(2**30), -(2**64) - 1, 0),
+        (2**33 - 1, 2**31 + 1, 3),
+        (2**63, -(2**63), 1),
+        (3, -(2**31), 2**63 - 1),
+        (-(2**32), -3, 2**33, 2),
+        (1, -1, -(2**33) - 1, 1),
+        (-(2**33), -1, 3, 0),
+    ],
+)
+def test_products_that_wrap_around_to_small_numbers(cut):
+    *a, b = cut
+    cube = Polytope.cube(len(a), -1, 1)
+    polytope = Polytope([*cube.A, a], [*cube.b, b])
+    for k in (1, 2):
+        assert polytope.count(k) == sum(
+            dot(a, x) <= k * b for x in product(range(-k, k + 1), repeat=len(a))
+        )
+    assert all(dot(a, v) <= b and max(map(abs, v)) == 1 for v in polytope.vertices)
+    assert Polytope.from_vertices(polytope.vertices) == polytope
+    other_side = Polytope([*cube.A, [-x for x in a]], [*cube.b, -b])
+    assert polytope.volume() + other_side.volume() == 2 ** len(a)

@@ -129,6 +129,22 @@ def test_skips_give_their_reason_and_never_pass():
     assert all(check.comparisons for check in report.checks if check.status == "passed")
 
 
+def test_trivial_comparisons_alone_never_pass():
+    large = verify(
+        io.Polytope.cube(2, 0, 1000),
+        functions=dict.fromkeys(("open", "closed"), QuasiPolynomial([1])),
+    )
+    assert {check.status for check in large.checks} == {"skipped"}
+    thin = io.Polytope.cube(1, "1/100", "2/100")
+    assert verify(thin, functions={"open": QuasiPolynomial([])})["open-values"].status == "failed"
+    assert (
+        verify([[1, 9]], functions={"integral_flow": QuasiPolynomial([])})[
+            "integral-flow-values"
+        ].status
+        == "failed"
+    )
+
+
 def test_a_report_as_json_and_html():
     report = verify([[2]], functions={"modular_flow": QuasiPolynomial([7])})
     stored = json.loads(report.to_json())
@@ -190,6 +206,7 @@ def test_wrong_claims(claim, offset, k, shift, factor):
         "open('made', 'w')",
         "__import__('os')",
         "k.real",
+        "pi",
         "k + n",
         "sin(k)",
         "floor(k, 2)",

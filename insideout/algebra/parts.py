@@ -106,12 +106,15 @@ def as_multiples(parts: Mapping[int, Part]) -> dict[int, fmpq_poly]:
 
 
 def from_generating_function(function: GeneratingFunction) -> Parts:
-    """Split into partial fractions, and interpolate each over its own short period."""
+    """Split into partial fractions, and interpolate each over its own short period.
+
+    Where the whole period is about as short, one table of values is quicker.
+    """
     if not function.poles:
         return {}
     denominator = expanded(function.poles)
     period = lcm(*[n for n, _ in function.poles])
-    if period <= _TABULATED_PERIOD:
+    if period <= max(_TABULATED_PERIOD, 2 * function.poles[-1][0]):
         length = max(m for _, m in function.poles)
         return from_constituents(_interpolated(function.numerator, denominator, period, length))
     parts: Parts = {}
@@ -147,6 +150,9 @@ def _interpolated(
 def product(left: Parts, right: Parts) -> Parts:
     if all(map(depends_on_gcd, [*left.values(), *right.values()])):
         return from_multiples(_multiples_product(as_multiples(left), as_multiples(right)))
+    for a in left:
+        for b in right:
+            require_small_order(lcm(a, b) if min(a, b) > 1 else 1)
     return collected(
         term
         for a, first in left.items()
@@ -187,7 +193,6 @@ def _part_product(a: int, first: Part, b: int, second: Part) -> Iterator[tuple[i
             yield b, (*[_ZERO] * j, *[c * wave for wave in second])
         return
     period = lcm(a, b)
-    require_small_order(period)
     lefts, rights = table_of(a, first), table_of(b, second)
     yield from from_constituents([lefts[r % a] * rights[r % b] for r in range(period)]).items()
 

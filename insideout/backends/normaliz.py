@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,14 @@ from flint import fmpz_poly
 from insideout.algebra.cyclotomic import Poles, poles_of
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction
-from insideout.algebra.lattices import Rows, dot, pairings
+from insideout.algebra.lattices import Rows, dot, flint_matrix, identity, pairings
 from insideout.backends.digits import unlimited_digits
 from insideout.errors import ConsistencyError, LimitError
 
 # Normaliz refuses a series once a vertex denominator times the rank passes this.
 MAX_DEGREE_TIMES_RANK = 10**6
+# Sums of products of two such minors fit in 64 bits.
+_MAX_MACHINE_MINOR = 2**28
 
 _CYCLOTOMIC_REPORT = re.compile(
     r"with cyclotomic denominator:\n([-\d\s]+)\ncyclotomic denominator:\n([\d:\s]+)\*\*\*"
@@ -45,30 +48,59 @@ def _tuples(rows: Rows) -> Matrix:
     return tuple(map(tuple, rows))
 
 
-def _lists(rows: Rows) -> list[list[int]]:
-    return list(map(list, rows))
+def _has_large_minors(rows: Rows) -> bool:
+    """Tell whether a minor might reach the bound, by Hadamard's inequality and by Cauchy-Binet."""
+    width = len(rows[0]) if rows else 0
+    if prod(sorted([max(1, dot(row, row)) for row in rows])[-width:]) < _MAX_MACHINE_MINOR**2:
+        return False
+    matrix = flint_matrix([*rows, *identity(width)])
+    return bool((matrix.transpose() * matrix).det() >= _MAX_MACHINE_MINOR**2)
+
+
+class _Cone:
+    """A Normaliz cone that computes with machine integers only where they cannot overflow.
+
+    Normaliz checks the range of a product after forming it, so it misses one that wraps around
+    to a small number. Entries near powers of two then give wrong vertices, or a crash.
+    """
+
+    def __init__(self, kind: str, rows: Rows, **more: Any) -> None:
+        self.handle = library.NmzCone(**{kind: list(map(list, rows))}, **more)
+        self._options: list[str] = []
+        self.allow_for(rows)
+
+    def allow_for(self, rows: Rows) -> None:
+        """Prepare for Normaliz to take minors of these rows."""
+        if not self._options and _has_large_minors(rows):
+            self._options = ["BigInt"]
+
+    def compute(self, *goals: str) -> None:
+        library.NmzCompute(self.handle, [*goals, *self._options])
+
+    def result(self, goal: str, *options: str) -> Any:
+        if options or self._options:
+            self.compute(goal, *options)
+        return library.NmzResult(self.handle, goal)
 
 
 def generators(rows: Rows) -> tuple[Matrix, Matrix]:
     """Return the extreme rays of the cone rows·x ≥ 0, and a basis of its lines."""
     with session():
-        cone = library.NmzCone(inequalities=_lists(rows))
-        rays = library.NmzResult(cone, "ExtremeRays")
-        return _tuples(rays), _tuples(library.NmzResult(cone, "MaximalSubspace"))
+        cone = _Cone("inequalities", rows)
+        return _tuples(cone.result("ExtremeRays")), _tuples(cone.result("MaximalSubspace"))
 
 
 def hull(rays: Rows) -> tuple[Matrix, Matrix]:
     """Return the facets and the equations of the cone that some nonzero rays generate."""
     with session():
-        cone = library.NmzCone(cone=_lists(rays))
-        facets = library.NmzResult(cone, "SupportHyperplanes")
-        return _tuples(facets), _tuples(library.NmzResult(cone, "Equations"))
+        cone = _Cone("cone", rays)
+        return _tuples(cone.result("SupportHyperplanes")), _tuples(cone.result("Equations"))
 
 
 def triangulation(rays: Rows) -> list[Matrix]:
     """Cut the pointed cone that the rays generate into simplicial cones."""
     with session():
-        simplices, used = library.NmzResult(library.NmzCone(cone=_lists(rays)), "Triangulation")
+        simplices, used = _Cone("cone", rays).result("Triangulation")
     return [_tuples([used[i] for i in simplex[0]]) for simplex in simplices]
 
 
@@ -99,35 +131,34 @@ class GradedCone:
     """
 
     def __init__(self, rows: Rows) -> None:
-        self._grading = [0] * (len(rows[0]) - 1) + [1]
-        self._cone = library.NmzCone(
-            inequalities=[*_lists(rows), self._grading], grading=[self._grading]
-        )
-        self.rays: list[list[int]] = library.NmzResult(self._cone, "ExtremeRays")
+        grading = [0] * (len(rows[0]) - 1) + [1]
+        self._cone = _Cone("inequalities", [*rows, grading], grading=[grading])
+        self.rays: list[list[int]] = self._cone.result("ExtremeRays")
+        self._cone.allow_for(self.rays)
         # Normaliz would replace the grading of an unbounded cone, and factor out its lines.
-        if len(self.rays) < len(self._grading) or not all(ray[-1] for ray in self.rays):
+        if len(self.rays) < len(grading) or not all(ray[-1] for ray in self.rays):
             raise ConsistencyError("a piece is not a full-dimensional polytope")
 
     def determinant_sum(self) -> int:
         """Count the points that a series would have to visit."""
-        return int(library.NmzResult(self._cone, "TriangulationDetSum"))
+        return int(self._cone.result("TriangulationDetSum"))
 
     def normalized_volume(self) -> Fraction:
-        return Fraction(*_as_pair(library.NmzResult(self._cone, "Multiplicity")))
+        return Fraction(*_as_pair(self._cone.result("Multiplicity")))
 
     def series(self) -> GeneratingFunction:
         """Fetch the series as Normaliz rewrites it, over the lcm of the vertex denominators."""
-        library.NmzCompute(self._cone, ["HilbertSeries", "NoGradingDenom", "NoQuasiPolynomial"])
-        numerator, exponents, shift = library.NmzResult(self._cone, "HilbertSeries")
+        numerator, exponents, shift = self._cone.result(
+            "HilbertSeries", "NoGradingDenom", "NoQuasiPolynomial"
+        )
         return _checked([0] * shift + numerator, poles_of(tuple(exponents)))
 
     def cyclotomic_series(self) -> GeneratingFunction:
         """Fetch the series in lowest terms, which PyNormaliz shows only in its report file."""
-        goals = ["HilbertSeries", "NoGradingDenom", "OnlyCyclotomicHilbSer"]
-        library.NmzCompute(self._cone, goals)
+        self._cone.compute("HilbertSeries", "NoGradingDenom", "OnlyCyclotomicHilbSer")
         try:
             with tempfile.TemporaryDirectory(prefix="insideout-") as folder:
-                library.NmzWriteOutputFile(self._cone, str(Path(folder, "cone")))
+                library.NmzWriteOutputFile(self._cone.handle, str(Path(folder, "cone")))
                 report = _CYCLOTOMIC_REPORT.search(Path(folder, "cone.out").read_text())
         except OSError as error:
             raise LimitError(f"Normaliz needs a temporary file: {error}") from None
@@ -139,7 +170,7 @@ class GradedCone:
 
     def stanley_series(self) -> list[GeneratingFunction]:
         """Fetch the series as one term for each set of vertex denominators of a simplex."""
-        simplices, rays = library.NmzResult(self._cone, "StanleyDec")
+        simplices, rays = self._cone.result("StanleyDec")
         numerators: dict[tuple[int, ...], list[int]] = {}
         for key, offsets in simplices:
             degrees = [rays[i][-1] for i in key]

@@ -144,10 +144,11 @@ class _ToricUnion(_ModularUnion):
         stacked = [(*c, *u) for c, u in zip(transpose(X.flow_basis, m), identity(m), strict=True)]
         lifts = [row[nullity:] for row in hermite(stacked)[:nullity]]
         index = [row[i] for i, row in enumerate(hermite(coordinates(X.cut_basis, X.tension_basis)))]
-        if prod(index) > MAX_PIECES:
+        points = list(islice(zonotope_interior(X.flow_basis), MAX_PIECES + 1))
+        if len(points) * prod(index) > MAX_PIECES:
             raise _too_many()
         entries = transpose([*lifts, *X.tension_basis], m)
-        for point in zonotope_interior(X.flow_basis):
+        for point in points:
             for coset in product(*map(range, index)):
                 yield residue([dot((*negated(point), *coset), e) for e in entries], X.cut_basis)
 

@@ -140,15 +140,21 @@ def check_claim(
     if k is None and isinstance(claim, QuasiPolynomial):
         if claim != whole:
             return ClaimResult(
-                False, False, f"The claim is another function, though it agrees up to k = {ks[-1]}."
+                False,
+                False,
+                f"The claim is another function, though it agrees up to k = {to_text(ks[-1])}.",
             )
         proved = True
     if k is None:
-        extent = f"every k >= {offset}" if proved else f"k = {offset}, ..., {ks[-1]}"
+        extent = (
+            f"every k >= {to_text(offset)}"
+            if proved
+            else f"k = {to_text(offset)}, ..., {to_text(ks[-1])}"
+        )
         return ClaimResult(True, proved, f"The claim agrees for {extent}.")
     value = claimed(k)
     message = (
-        f"The claim differs first at k = {k}: it gives "
+        f"The claim differs first at k = {to_text(k)}: it gives "
         f"{'no value' if value is None else to_text(value)}, "
         f"and the function {to_text(computed(k))}."
     )

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.functions import POLYTOPES, degree_of
 from insideout.verification import enumeration
 from insideout.verification.enumeration import Array
-from insideout.verification.report import Comparison, Skip
+from insideout.verification.report import Comparison, Skip, telling
 from insideout.verification.subject import Subject
 
 MAX_K = 6
@@ -21,18 +22,26 @@ def n_nowhere_zero(values: Array) -> int:
     return int(np.count_nonzero((values != 0).all(axis=1)))
 
 
-def integral_values(s: Subject, kind: str) -> Iterator[Comparison]:
-    s.integer_values(kind, 1)  # k = 1 alone would show nothing
-    for k in range(1, MAX_K + 1):
-        direct = n_nowhere_zero(s.integer_values(kind, k - 1))
-        yield f"k = {k}", s.integral(kind)(k), direct
+def _compared(
+    s: Subject,
+    kind: str,
+    function: Callable[[str], QuasiPolynomial],
+    values_at: Callable[[int], Array],
+) -> list[Comparison]:
+    def compare(k: int) -> Comparison:
+        direct = n_nowhere_zero(values_at(k))
+        return f"k = {k}", function(kind)(k), direct
+
+    values_at(2)  # if even this is too large, the function is not worth computing
+    return telling(compare, MAX_K, may_vanish=bool(s.X.coloops if kind == "flow" else s.X.loops))
 
 
-def modular_values(s: Subject, kind: str) -> Iterator[Comparison]:
-    s.modular_values(kind, 2)
-    for k in range(1, MAX_K + 1):
-        direct = n_nowhere_zero(s.modular_values(kind, k))
-        yield f"k = {k}", s.modular(kind)(k), direct
+def integral_values(s: Subject, kind: str) -> list[Comparison]:
+    return _compared(s, kind, s.integral, lambda k: s.integer_values(kind, k - 1))
+
+
+def modular_values(s: Subject, kind: str) -> list[Comparison]:
+    return _compared(s, kind, s.modular, lambda k: s.modular_values(kind, k))
 
 
 def _sign(s: Subject, kind: str) -> int:
@@ -40,6 +49,7 @@ def _sign(s: Subject, kind: str) -> int:
 
 
 def integral_reciprocity(s: Subject, kind: str) -> Iterator[Comparison]:
+    s.integer_values(kind, 1)  # the number of orientations alone would show too little
     for k in range(MAX_K - 2):
         allowed = s.orientations(kind)
         pairs = enumeration.n_compatible(s.integer_values(kind, k), allowed, s.budget)
@@ -48,6 +58,7 @@ def integral_reciprocity(s: Subject, kind: str) -> Iterator[Comparison]:
 
 def modular_reciprocity(s: Subject, kind: str) -> Iterator[Comparison]:
     s.require_no_degenerate_facet(kind)
+    s.modular_values(kind, 2)
     for k in range(1, MAX_K - 1):
         allowed = s.orientations(kind)
         pairs = enumeration.n_extendable(s.modular_values(kind, k), allowed, s.budget)

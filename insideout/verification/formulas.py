@@ -13,6 +13,7 @@ from insideout.algebra.expressions import Parser, Tree
 from insideout.errors import InputError, LimitError
 
 _MAX_BITS = 1_000_000
+_CONSTANTS = {"pi", "Pi", "π", "e", "E", "I", "oo", "inf"}
 _MAX_FACTORS = 20_000
 
 
@@ -161,6 +162,8 @@ class Formula:
             tree = parser.expression()
             parser.expect("")
             names = _names(tree)
+            if allowed is None and (constants := names & _CONSTANTS):
+                raise InputError(f"{min(constants)} is not a rational number")
             if len(names) > 1 or not names <= (names if allowed is None else allowed):
                 raise InputError(
                     f"it has the names {', '.join(sorted(names))}, and may have one variable "

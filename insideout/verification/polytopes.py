@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from math import ceil, floor
 from typing import Any, cast
@@ -12,11 +12,10 @@ import numpy as np
 from insideout.algebra.lattices import dot, pairings
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.backends import polyhedra
-from insideout.errors import LimitError
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.verification import enumeration
 from insideout.verification.enumeration import Array
-from insideout.verification.report import Check, Comparison, Skip, run_check
+from insideout.verification.report import Check, Comparison, Skip, run_check, telling
 from insideout.verification.subject import POINTS_BUDGET, require_time
 
 MAX_K = 24
@@ -152,33 +151,31 @@ def polytope_checks(
             )
         return sum(listing.n_pairs(k) for listing in points)
 
-    def open_values() -> Iterator[Comparison]:
-        found: list[Comparison] = []
-        try:
-            for k in range(1, MAX_K + 1):
-                direct = sum(len(p.off_hyperplanes(k, interior=not with_boundary)) for p in points)
-                found.append((f"k = {k}", function("open")(k), direct))
-        except LimitError:
-            if not any(left or right for _, left, right in found):  # zeros alone show too little
-                raise
-        yield from found
+    def open_value(k: int) -> Comparison:
+        direct = sum(len(p.off_hyperplanes(k, interior=not with_boundary)) for p in points)
+        return f"k = {k}", function("open")(k), direct
+
+    def open_values() -> list[Comparison]:
+        return telling(
+            open_value, MAX_K, may_vanish=not any(next(p.regions(), None) for p in pieces)
+        )
+
+    def against_pairs(name: str, sign: int, side: int) -> Iterator[Comparison]:
+        for k in (0, 1):  # the number of regions alone would show too little
+            n_pairs(k)
+        for k in range(MAX_K // 2 + 1):
+            yield f"k = {side * k}", sign * function(name)(side * k), n_pairs(k)
 
     def closed_values() -> Iterator[Comparison]:
-        for k in range(MAX_K // 2 + 1):
-            yield f"k = {k}", function("closed")(k), n_pairs(k)
+        return against_pairs("closed", 1, 1)
 
     def reciprocity() -> Iterator[Comparison]:
         if len(dimensions) > 1:
             raise Skip("the pieces differ in dimension")
-        sign = (-1) ** max(dimensions, default=0)
-        for k in range(MAX_K // 2 + 1):
-            yield (
-                f"k = {-k}",
-                sign * function("interior" if with_boundary else "open")(-k),
-                n_pairs(k),
-            )
+        name = "interior" if with_boundary else "open"
+        return against_pairs(name, (-1) ** max(dimensions, default=0), -1)
 
-    checks: list[tuple[str, str, Callable[[], Iterator[Comparison]]]] = [
+    checks: list[tuple[str, str, Callable[[], Iterable[Comparison]]]] = [
         ("open-values", "the open function counts the listed points", open_values),
         (
             "closed-values",

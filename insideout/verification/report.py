@@ -17,6 +17,7 @@ from insideout.errors import ConsistencyError, LimitError
 Comparison = tuple[str, Any, Any]
 
 _MAX_CELL = 44
+_MAX_K_WHILE_ZERO = 200
 
 
 class Skip(Exception):
@@ -93,6 +94,30 @@ def run_check(name: str, statement: str, compare: Callable[[], Iterable[Comparis
         if comparisons
         else Check(name, "skipped", cause)
     )
+
+
+def telling(
+    values_at: Callable[[int], Comparison], last: int, may_vanish: bool
+) -> list[Comparison]:
+    """Compare at k = 1, ..., last or until that is too large; go further while all is zero.
+
+    Zeros alone show too little, unless the function may vanish altogether.
+    """
+    found: list[Comparison] = []
+    seen = False
+    for k in range(1, _MAX_K_WHILE_ZERO + 1):
+        if k > last and (seen or may_vanish):
+            break
+        try:
+            found.append(values_at(k))
+        except LimitError:
+            if not seen and not (may_vanish and len(found) > 1):
+                raise
+            break
+        seen = seen or any(found[-1][1:])
+    if not seen and not may_vanish:
+        raise Skip(f"there is nothing to count up to k = {_MAX_K_WHILE_ZERO}")
+    return found
 
 
 @dataclass(frozen=True, repr=False)
