@@ -5,7 +5,7 @@ import hashlib
 import importlib
 import json
 import os
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -89,6 +89,14 @@ def _isl(case, _options):
     return {"seconds": time.perf_counter() - start, "open": [count(k) for k in range(1, N_TERMS)]}
 
 
+def own_peak_memory():
+    """Read this process's peak from Linux; getrusage would report that of its parent instead."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return psutil.Process().memory_info().rss
+    return 1024 * int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1])
+
+
 def tree_memory(process):
     """Add up the resident memory of a process and its workers."""
     with contextlib.suppress(psutil.Error):
@@ -125,9 +133,6 @@ if __name__ == "__main__":
     try:
         contenders = {"insideout": _ours, "plain": _plain, "isl": _isl}
         result = contenders[contender](ALL[name], json.loads(options))
-        own_peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-            1 if sys.platform == "darwin" else 1024
-        )
-        print(json.dumps({**result, "peak_mb": own_peak // 10**6}))
+        print(json.dumps({**result, "peak_mb": own_peak_memory() // 10**6}))
     except InsideOutError as error:
         print(json.dumps({"seconds": None, "mark": f"refused: {error}"}))
