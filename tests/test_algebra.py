@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import sympy
 from brute import dot, matrices
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import insideout as io
@@ -88,6 +88,32 @@ def test_an_astronomical_period_of_small_parts():
     assert (f + f - f) * 3 == 3 * f != f
     assert f.constituent(10**40)(10**40) == f(10**40)
     assert len(str(f)) < 250 and len(repr(series)) < 250
+
+
+@settings(max_examples=25)
+@given(st.lists(st.sampled_from([1, 6, 103, 206, 243, 309, 343, 1155, 1236]), max_size=5))
+def test_poles_of_large_order_repeated_and_nested(exponents):
+    numerator = [3, -1, 4][: sum(exponents) + 1]
+    f, terms = (
+        EhrhartSeries(numerator, exponents).quasipolynomial(),
+        expand(numerator, exponents, 7000),
+    )
+    assert [f(k) for k in range(1, 7000, 97)] == terms[1::97]
+
+
+def test_a_triangle_with_denominators_near_a_hundred_thousand():
+    a, b, k = 99991, 100003, 10**10 + 7
+    f = io.Polytope([[-1, 0], [0, -1], [a, b]], [0, 0, 1]).ehrhart_quasipolynomial()
+    assert f.period == a * b
+    assert f(k) == sum((k - b * y) // a + 1 for y in range(k // b + 1))
+
+
+def test_a_table_with_a_long_period():
+    table = [[r * r % 11, r % 3] for r in range(630)]
+    f = QuasiPolynomial(table)
+    assert [f(k) for k in range(-630, 630, 17)] == [
+        table_value(table, k) for k in range(-630, 630, 17)
+    ]
 
 
 def test_an_astronomical_period_of_one_gcd():
@@ -231,3 +257,16 @@ def test_products_and_directions_past_64_bits():
     assert lattices.pairings([(big, big)] * 8, [(4, 4)] * 8)[0][0] == 2**64
     rows = lattices.exact_array([(big, 1), (-2 * big, -2), (big, 2), (0, 0)])
     assert lattices.parallel_classes(rows) == [[0, 1], [2]]
+
+
+def test_wide_products_past_64_bits():
+    rows = [[(3 + i) ** (j + 9) - j for j in range(25)] for i in range(22)]
+    assert lattices.pairings(rows, rows) == tuple(tuple(dot(u, v) for v in rows) for u in rows)
+
+
+@pytest.mark.parametrize(("scales", "expected"), [([1], True), ([2], False), ([2, 3], True)])
+def test_wide_generating_sets(scales, expected):
+    units = lattices.identity(25)
+    rows = [*units[1:], *[[s * x for x in units[0]] for s in scales]]
+    assert lattices.generates(rows, 25) is expected
+    assert not lattices.generates(units[1:], 25)

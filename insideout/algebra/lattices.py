@@ -61,9 +61,12 @@ def height(array: Array) -> int:
 
 def exact_product(left: Array, right: Array) -> Array:
     """Multiply matrices, in int64 only where that cannot overflow."""
-    if height(left) * height(right) * left.shape[-1] >= INT64_SAFE:
-        left = left.astype(object)
-    return np.asarray(left @ right)
+    if height(left) * height(right) * left.shape[-1] < INT64_SAFE:
+        return np.asarray(left @ right)
+    if left.ndim == right.ndim == 2 and min(*left.shape, *right.shape) > _WIDE:
+        product = flint_matrix(left.tolist()) * flint_matrix(right.tolist())
+        return np.array(rows_of(product), dtype=object)
+    return np.asarray(left.astype(object) @ right)
 
 
 def pairings(forms: Rows, vectors: Rows) -> Matrix:
@@ -179,6 +182,10 @@ def torsion(rows: Rows) -> Vector:
 
 def generates(rows: Rows, width: int) -> bool:
     """Tell whether the rows generate every integer vector."""
+    if width > _WIDE:  # a Hermite form is slow here, and a basis among the rows often suffices
+        basis = [rows[i] for i in pivot_columns(transpose(rows))]
+        if len(basis) == width and abs(flint_matrix(basis).det()) == 1:
+            return True
     return hermite(rows) == identity(width)
 
 

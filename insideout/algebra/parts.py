@@ -13,24 +13,22 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from math import lcm, prod
 
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly
 
 from insideout.algebra.cyclotomic import (
-    cyclotomic,
     divisors,
-    expanded,
     prime_powers,
     ramanujan_terms,
     require_small_order,
     totient,
 )
-from insideout.algebra.generating import GeneratingFunction, expansion, padded
+from insideout.algebra.generating import GeneratingFunction, padded
+from insideout.algebra.roots import RootOfUnity, residues
 
 Part = tuple[fmpq_poly, ...]
 Parts = dict[int, Part]
 
 _ZERO = fmpq_poly()
-_TABULATED_PERIOD = 12
 _FEW_TERMS = 500
 
 
@@ -61,16 +59,14 @@ def constituent(parts: Mapping[int, Part], k: int) -> fmpq_poly:
     return fmpq_poly(coefficients)
 
 
-def from_constituents(table: Sequence[fmpq_poly], orders: Iterable[int] | None = None) -> Parts:
+def from_constituents(table: Sequence[fmpq_poly]) -> Parts:
     """Take the finite Fourier transform of the polynomials for k = 0, 1, ... modulo a period."""
     period = len(table)
     waves = [
         fmpq_poly([table[-r][j] for r in range(period)]) / period
         for j in range(max(polynomial.length() for polynomial in table))
     ]
-    return collected(
-        (n, [wave % fmpq_poly(cyclotomic(n)) for wave in waves]) for n in orders or divisors(period)
-    )
+    return collected((n, list(map(RootOfUnity(n).value, waves))) for n in divisors(period))
 
 
 def _divisor_steps(numbers: Iterable[int]) -> list[tuple[int, int]]:
@@ -106,45 +102,7 @@ def as_multiples(parts: Mapping[int, Part]) -> dict[int, fmpq_poly]:
 
 
 def from_generating_function(function: GeneratingFunction) -> Parts:
-    """Split into partial fractions, and interpolate each over its own short period.
-
-    Where the whole period is about as short, one table of values is quicker.
-    """
-    if not function.poles:
-        return {}
-    denominator = expanded(function.poles)
-    period = lcm(*[n for n, _ in function.poles])
-    if period <= max(_TABULATED_PERIOD, 2 * function.poles[-1][0]):
-        length = max(m for _, m in function.poles)
-        return from_constituents(_interpolated(function.numerator, denominator, period, length))
-    parts: Parts = {}
-    for n, multiplicity in function.poles:
-        factor = cyclotomic(n) ** multiplicity
-        modulus = fmpq_poly(factor)
-        inverse = _inverse(fmpq_poly(denominator // factor % factor), n, multiplicity)
-        numerator = fmpq_poly(function.numerator % factor) * inverse % modulus
-        parts |= from_constituents(_interpolated(numerator, factor, n, multiplicity), [n])
-    return parts
-
-
-def _inverse(unit: fmpq_poly, n: int, multiplicity: int) -> fmpq_poly:
-    """Invert modulo a power of a cyclotomic polynomial, lifting from the first power."""
-    factor = fmpq_poly(cyclotomic(n))
-    inverse, known = (unit % factor).xgcd(factor)[1], 1
-    while known < multiplicity:
-        known = min(2 * known, multiplicity)
-        inverse = inverse * (2 - unit * inverse) % factor**known
-    return inverse
-
-
-def _interpolated(
-    numerator: fmpq_poly | fmpz_poly, denominator: fmpz_poly, period: int, length: int
-) -> list[fmpq_poly]:
-    """Find the constituents, with `length` coefficients each, of a quotient's expansion."""
-    values = fmpq_mat(length, period, expansion(numerator, denominator, length * period))
-    nodes = fmpq_mat([[i**j for j in range(length)] for i in range(length)])
-    in_steps = nodes.solve(values).transpose().tolist()
-    return [fmpq_poly(row)(fmpq_poly([-r, 1]) / period) for r, row in enumerate(in_steps)]
+    return collected(residues(function))
 
 
 def product(left: Parts, right: Parts) -> Parts:
