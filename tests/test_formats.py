@@ -303,7 +303,7 @@ def test_latte_inequalities_or_vertices():
         (io.read_complex, "Bw\nC~\n", "several records"),
         (io.read_complex, "amb_space 2\n", "this is a polytope"),
         (io.read_complex, b"SCSC\x01", "simpcomp"),
-        (io.read_complex, gzip.compress(b"1 2 3")[:-4], "cannot read it"),
+        (io.read_complex, gzip.compress(b"1 2 3", mtime=0)[:-4], "cannot read it"),
         (io.load, '{"format": "insideout.polytope", "version": 9}', "format version 9"),
     ],
 )

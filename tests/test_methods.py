@@ -1,12 +1,12 @@
 """Every method, and every route inside one, gives the same function."""
 
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, product
 from math import comb, factorial, prod
 from unittest import mock
 
 import pytest
-from brute import inside_out_polytopes, matrices, points_off_hyperplanes, rows
+from brute import dot, inside_out_polytopes, matrices, points_off_hyperplanes, rows
 from flint import fmpz_mat
 from hypothesis import given, settings
 
@@ -18,7 +18,7 @@ from insideout.algebra.lattices import hermite, transpose
 from insideout.backends import normaliz
 from insideout.complexes.table import table_of
 from insideout.engine import ehrhart, estimates, plane, planner, symmetry
-from insideout.engine.barvinok import VertexCones
+from insideout.engine.barvinok import VertexCones, signed_cones
 from insideout.engine.bulk import BulkSum
 from insideout.engine.closures import VectorFamily, table_by_orbits
 from insideout.engine.merging import table_by_merging
@@ -165,7 +165,8 @@ def test_every_route_to_one_series_agrees_with_normaliz(problem):
     bulk = BulkSum()
     assert bulk.add(3, facets, 2)
     assert total(bulk.terms()).reduced() == expected.scaled(3).stretched(2).reduced()
-    cones = VertexCones(facets)
+    cones = VertexCones(list(signed_cones(facets)))
+    assert cones.values(40) == expected.values(40)
     assert [cones.value(k) for k in range(5)] == expected.values(5)
     assert [cones.value(-k) for k in range(5)] == expected.reflected().values(5)
     if dim == 2:
@@ -175,6 +176,25 @@ def test_every_route_to_one_series_agrees_with_normaliz(problem):
             ehrhart._by_sweeps(Problem(dim, facets), False) is None
             or ehrhart._by_sweeps(Problem(dim, facets), False).reduced() == expected
         )
+
+
+TETRAHEDRON = [("1/211", "5/211", 0), ("301/101", 0, 1), (0, "-9/256", "1/2"), (1, 1, "79/30")]
+
+
+@pytest.mark.parametrize("scale", [1, 2**70 + 1])
+def test_many_values_of_vertex_cones_match_single_ones(scale):
+    small = Polytope.from_vertices(TETRAHEDRON)
+    polytope = Polytope(small.A, [b * scale for b in small.b])
+    cones = VertexCones(list(signed_cones(polytope._chart.facets)))
+    assert cones.values(600)[::97] == [cones.value(k) for k in range(0, 600, 97)]
+
+
+def test_a_tetrahedron_with_large_denominators_against_its_points():
+    polytope = Polytope.from_vertices(TETRAHEDRON)
+    f, rows = polytope.ehrhart_quasipolynomial(), list(zip(polytope.A, polytope.b, strict=True))
+    for k in (1, 4, 11):
+        box = product(range(3 * k + 1), range(-k, k + 1), range(3 * k + 1))
+        assert f(k) == sum(all(dot(a, x) <= k * b for a, b in rows) for x in box)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import islice
 from math import comb, isqrt, lcm
 
 from insideout.algebra.cyclotomic import Poles, degree_of, poles_of
@@ -12,7 +13,7 @@ from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import flint_matrix
 from insideout.backends import normaliz, polyhedra
 from insideout.engine import estimates, plane
-from insideout.engine.barvinok import VertexCones
+from insideout.engine.barvinok import VertexCones, signed_cones
 from insideout.engine.frontier import count_points, grouped
 from insideout.engine.problem import Problem, has_unimodular_rows
 from insideout.engine.trellis import Outline
@@ -88,10 +89,14 @@ def _by_normaliz(facets: Matrix, dim: int) -> list[GeneratingFunction]:
     rays = flint_matrix(cone.rays)
     typical = isqrt(int((rays.transpose() * rays).det()) // comb(len(denominators), dim + 1))
     if typical > _MODEST_DETERMINANT:
-        poles = vertex_poles(denominators, dim)
-        n = degree_of(poles)
-        if estimates.prefers_vertex_cones(cone.determinant_sum(), len(denominators), dim, n):
-            values = list(map(VertexCones(facets).value, range(n)))
+        # The number of vertex cones is hard to foresee, so try them for as long as they would pay.
+        budget = estimates.cones_worth(cone.determinant_sum(), denominators)
+        if (
+            budget > len(denominators)
+            and len(cones := list(islice(signed_cones(facets), budget))) < budget
+        ):
+            poles = vertex_poles(denominators, dim)
+            values = VertexCones(cones).values(degree_of(poles))
             return [GeneratingFunction.from_values(values, 0, poles)]
     if lcm(*denominators) <= _SHORT_PERIOD:
         return [cone.series()]

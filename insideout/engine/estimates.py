@@ -35,7 +35,7 @@ SWEEP_PLANNING_SECONDS = 0.012
 _CELL = 1.2e-8
 _STEP = 5e-4
 _SIMPLEX = 2.5e-6
-_POINT = 6e-8
+_POINT = 1.5e-7
 _MERGE = 5e-5
 
 
@@ -169,9 +169,10 @@ def width_seconds(problem: Problem, k: int) -> float:
     return cell_seconds(sum((k + 1) ** width for width in widths(ordered)))
 
 
-def prefers_vertex_cones(determinant_sum: int, n_vertices: int, dim: int, n_values: int) -> bool:
-    per_vertex: float = math.log2(2 + determinant_sum // n_vertices) ** (dim / 2) * 2**dim / 4
-    return _POINT * bounded(determinant_sum) > n_vertices * per_vertex * (3e-4 + 5e-6 * n_values)
+def cones_worth(determinant_sum: int, denominators: list[int]) -> int:
+    """Give the number of vertex cones that take as long as Normaliz would."""
+    per_cone = 2e-4 + 1e-7 * sum(denominators) / len(denominators)
+    return int(min(_POINT * bounded(determinant_sum) / per_cone, 1e18))
 
 
 def label_seconds(symmetry: Symmetry, n_neighbours: float) -> float:

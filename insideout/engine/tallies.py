@@ -23,7 +23,7 @@ from insideout.algebra.generating import (
 )
 from insideout.algebra.lattices import Rows
 from insideout.backends import normaliz
-from insideout.engine.barvinok import VertexCones
+from insideout.engine.barvinok import VertexCones, signed_cones
 from insideout.engine.bulk import BulkSum
 from insideout.engine.charts import tightest
 from insideout.engine.ehrhart import closed_terms, vertex_poles
@@ -140,7 +140,7 @@ class _Value(Tally):
     def __init__(self, unimodular: bool, k: int) -> None:
         super().__init__(unimodular)
         self._k = k
-        self._cones = lru_cache(_REMEMBERED)(VertexCones)
+        self._cones = lru_cache(_REMEMBERED)(lambda facets: VertexCones(list(signed_cones(facets))))
 
     def _sum(self, pieces: list[tuple[int, Factors, int]]) -> int:
         return sum(
