@@ -209,3 +209,15 @@ def test_standard_input_and_a_closed_pipe():
         child.stdout.readline()
         child.stdout.close()
         assert child.stderr.read() == b""
+
+
+def test_verify_does_not_succeed_without_a_check(cli):
+    assert "nothing was verified" in cli("verify magic-squares:5", status=3).err
+
+
+def test_weak_relations_alone_give_the_textbook_series(cli):
+    Path("triangle.txt").write_text("x >= 0, y >= 0, x + y <= k")
+    assert "series: 1/(1 - z)^3" in cli("ehrhart triangle.txt --series").out
+    assert r"\sum_{k \ge 0}" in cli("ehrhart triangle.txt --series --output latex").out
+    cli("check triangle.txt --formula", "f(k) = (k^{2} + 3k + 2)/2")
+    cli("check triangle.txt --terms", "[3, 6, 10, ...]")

@@ -292,7 +292,13 @@ def test_latte_inequalities_or_vertices():
         ),
         (io.read_complex, "p edge 3 2\ne 1 2\n", "2 edges are declared, but 1"),
         (io.read_complex, "0--1--2\n2--3\n3--0", "line 1: expected an edge"),
-        (io.read_complex, "1 2 3; 1 2 4; 1 3 5", "neither a number nor a name"),
+        (io.read_complex, "123 124 134", "need blanks"),
+        (io.read_complex, "{abc, abd, acd}", "reads as one simplex"),
+        (io.read_complex, "a-b, b-c, c-a", "reads as one simplex"),
+        (io.read_complex, "({1,2,3,4},{{1,2},{2,3},{1,3}})", "remove the vertices"),
+        (io.read_complex, "graph G { a -- b; b -- c; c -- a; }", "Graphviz"),
+        (io.read_polytope, "linearty 1 1\nbegin\n1 2 integer\n1 1\nend", "line 1: 'linearty'"),
+        (io.read_polytope, "0 0\n1 0\n0 1", "format='vertices'"),
         (io.read_complex, "1,0;-1,0\n0,0;1,0", "neither a number nor a name"),
         (io.read_complex, "{1: [2, 3], 2: [1, 3]}", "adjacency lists"),
         (io.read_complex, "1: 2 3\n2: 1 3\n3: 1 2", "adjacency lists"),
@@ -310,6 +316,41 @@ def test_latte_inequalities_or_vertices():
 def test_errors_name_the_file_and_the_cause(reader, data, message):
     with pytest.raises(io.InputError, match=f"^input.*({message})"):
         reader(saved(data))
+
+
+@pytest.mark.parametrize(
+    ("text", "format", "f_vector"),
+    [
+        ("a b\nb c\nc a\n1 2\n2 3\n3 4\n4 1", None, (7, 7)),
+        ("a b\nc d\n1 2\n2 3\n3 4\n4 1", "edges", (8, 6)),
+        ("a b c\na b d\n1 2 3\n1 2 4\n1 3 4\n2 3 4", "facets", (8, 11, 6)),
+        ("Small graph\nu v\n1 2\n2 3\n3 1", None, (3, 3)),
+        ("a b; b c; c a", None, (3, 3)),
+        ("1 2 3, 1 2 4, 1 3 4, 2 3 4", None, (4, 6, 4)),
+        ("{1<->2, 2<->3, 3<->1}", None, (3, 3)),
+        ("1 2 3\n1 3 4\n1 4 5\n1 2 5\n2 3 4 5", "polygons", (5, 8, 5)),
+    ],
+)
+def test_every_row_of_a_list_counts(text, format, f_vector):
+    assert io.read_complex(saved(text), format).f_vector == f_vector
+
+
+def test_simplices_that_are_not_facets_are_reported(caplog):
+    assert len(io.read_complex(saved("1 2 3\n1 3 4\n2 3 4 5")).facets) == 1
+    assert "2 of the 3 simplices" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "format"),
+    [
+        ("0 0\n2 0\n0 1/2", "vertices"),
+        ("x,y\n0,0\n2,0\n0,0.5", "vertices"),
+        ("points = [(0, 0), (2, 0), (0, 1/2)]", "vertices"),
+        ("V representation\nbegin\n3 3 rational\n1 0 0\n1 2 0\n1 0 1/2\nend", None),
+    ],
+)
+def test_lists_of_points(text, format):
+    assert io.read_polytope(saved(text), format).vertices == ((0, 0), (0, 0.5), (2, 0))
 
 
 class Trap:

@@ -222,6 +222,30 @@ def test_relations_from_sympy_and_from_text():
         )
 
 
+@pytest.mark.parametrize(
+    ("text", "holds"),
+    [
+        ("x>=0, y>=0, x+y<=k", lambda x, y, k: x >= 0 and y >= 0 and x + y <= k),
+        ("x, y > 0, x + 2y < k", lambda x, y, k: x > 0 and y > 0 and x + 2 * y < k),
+        ("x + 2y < k, x, y > 0", lambda x, y, k: x > 0 and y > 0 and x + 2 * y < k),
+        ("0 <= x <= k, 0 <= y <= x", lambda x, y, k: 0 <= y <= x <= k),
+        ("0 < x, x < y, y < k", lambda x, y, k: 0 < x < y < k),
+        ("k > x, y > -k", lambda x, y, k: abs(x) < k and abs(y) < k),
+        ("x > 0 and y > 0 && x + y = k", lambda x, y, k: x > 0 and y > 0 and x + y == k),
+        (
+            "0 < x, y, distinct(x, 2y), x, y < k",
+            lambda x, y, k: 0 < min(x, y) <= max(x, y) < k and x != 2 * y,
+        ),
+        ("0 < x, k < 1; variables x, k", lambda x, y, k: 0 < x < k and 0 < y < k),
+        (sympy.sympify("(x > 0) & (y > x) & (y < 1)"), lambda x, y, k: 0 < x < y < k),
+    ],
+)
+def test_commas_between_relations_and_inside_lists(text, holds):
+    problem = InsideOutPolytope.from_relations(text)
+    for k in (4, 7):
+        assert problem.count(k) == sum(holds(x, y, k) for x in range(-8, 9) for y in range(-8, 9))
+
+
 def test_strict_relations_that_leave_nothing():
     assert InsideOutPolytope.from_relations("0 < x < 0; 0 < y < k").ehrhart_quasipolynomial() == 0
     assert InsideOutPolytope.from_relations("0 < x, y < k; x = y; x < y").count(5) == 0
@@ -244,6 +268,14 @@ def test_a_magic_square_stated_as_on_paper():
         ("1 <= x <= k", "line 1: constants dilate"),
         ("variables x\n0 < x, y < k", "line 2: 'y' is not among"),
         ("0 < x", "unbounded"),
+        ("x, y >= 0; x + y = n", "variables 'n, x, y'; a dilation must be named k"),
+        ("0 < x, y, x - y < k", "could join a list or part two"),
+        ("0 < x, y < k, x != y", "could join a list or part two"),
+        ("x < y, z < w", "could join a list or part two"),
+        ("0 < x, y, z < k; x != y != z", "chain of != is ambiguous"),
+        ("0 < distinct(x, y)", "must stand alone"),
+        ("x, distinct(x, y), y > 0", "must stand alone"),
+        ("0 < x(1) < x(2) < k", "an index or a product"),
         ("0 < x <", "line 1: expected a number"),
         ("x/0 < 1", "division by zero"),
         ([sympy.Symbol("x") != 1], r"Ne\(a, b\)"),

@@ -44,6 +44,10 @@ class Parser:
         text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
         if match := re.search(r"(?<![\w.])[0-9.]+[eE][+-]?[0-9]", text):
             raise InputError(f"{shown(match[0])} could be an exponent or a product; use * or ^")
+        text = re.sub(r"\^\{([^{}]*)\}", r"^(\1)", text)
+        for match in re.finditer(r"\b([^\W\d]\w*)\( *([0-9]+) *\)", text):
+            if match[1].lower() not in functions:
+                raise InputError(f"{shown(match[0])} could be an index or a product; use [] or *")
         self._tokens = [
             (str(m.lastgroup), _SPELLINGS.get(m[0].strip(), m[0].strip()))
             for m in _TOKEN.finditer(text.rstrip())

@@ -83,6 +83,8 @@ def _factored(polynomial: fmpq_poly, style: Style) -> str:
     for factor, multiplicity in factors:
         base = _terms(fmpq_poly(factor), "k", style)
         text += _power(f"({base})" if _is_sum(factor) else base, multiplicity, style)
+    if style.latex and scale.q != 1 and text.startswith("(") and text.index(")") == len(text) - 1:
+        text = text[1:-1]
     return _quotient(text, str(scale.q), style, is_sum=False)
 
 

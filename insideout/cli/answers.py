@@ -93,6 +93,10 @@ def geometry_answer(
         return _answer(name, request, getattr(thing, name)(**options))
     if variant == "interior" and isinstance(thing, InsideOutPolytope):
         thing = InsideOutPolytope(thing.polytope, thing.arrangement)
+    elif (
+        isinstance(thing, InsideOutPolytope) and thing.include_boundary and not thing.arrangement.A
+    ):
+        thing = thing.polytope
     closed = variant == "closed" or (variant is None and isinstance(thing, Polytope))
     return polytope_answer(
         "closed_count" if closed else "open_count", thing, request, closed, options

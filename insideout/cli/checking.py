@@ -35,7 +35,7 @@ def verify_command(
 ) -> int:
     """Check the paper's theorems on a complex, or reciprocity on a polytope.
 
-    The exit status is 1 if a check fails.
+    The exit status is 1 if a check fails, and 3 if every check was skipped.
 
     \b
     Examples:
@@ -58,6 +58,9 @@ def verify_command(
                 )
             else:
                 click.echo(report)
+            if all(check.status == "skipped" for check in report.checks):
+                status.say(f"nothing was verified for {item.name}")
+                return status.LIMIT
             return status.OK if report.ok else status.FAILED_CHECK
 
         return for_each(
@@ -128,7 +131,9 @@ def check(
     elif terms is not None:
         claim = [
             parse_number(word, f"term {i}")
-            for i, word in enumerate(terms.replace(",", " ").split(), 1)
+            for i, word in enumerate(
+                terms.strip(" []{}()").removesuffix("...").replace(",", " ").split(), 1
+            )
         ]
     else:
         claim, offset = _bfile_terms(str(bfile))

@@ -48,9 +48,9 @@ def _latex(answer: Answer) -> str:
     family, _, kind = answer.name.partition("_")
     symbol = _LATEX_NAMES[kind] + "^*" * (family == "modular") if kind in _LATEX_NAMES else "f"
     lines = [] if answer.function is None else [f"{symbol}(k) = {answer.function.to_latex()}"]
-    lines += (
-        [] if answer.series is None else [rf"\sum_k {symbol}(k) z^k = {answer.series.to_latex()}"]
-    )
+    if answer.series is not None:
+        first = int(answer.name != "closed_count")
+        lines.append(rf"\sum_{{k \ge {first}}} {symbol}(k) z^k = {answer.series.to_latex()}")
     lines += [f"{symbol}({k}) = {to_text(value)}" for k, value in answer.values.items()]
     return "\n".join(rf"\[ {line} \]" for line in lines)
 

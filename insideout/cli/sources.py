@@ -127,10 +127,12 @@ def require_complex(item: Item, thing: Any) -> CellComplex:
 
 def geometry_of(item: Item, construction: str | None, remedy: str = "") -> Any:
     """Load a polytope, a union or an arrangement; or build one from a complex."""
-    thing = item.load()[0]
+    thing, read_as = item.load()
     if construction is not None:
         return CONSTRUCTIONS[construction](require_complex(item, thing))
     if isinstance(thing, CellComplex):
         remedy = remedy or f"choose one of its polytopes with --polytope {'|'.join(CONSTRUCTIONS)}"
+        if read_as in ("matrix", "facets", "edges"):
+            remedy += ", or read its rows as points with --format vertices"
         raise InputError(f"{item.name} is a complex; {remedy}")
     return thing

@@ -60,7 +60,8 @@ def refuse_if_hopeless(seconds: float, job: str, force: bool) -> None:
     if seconds > HOPELESS_SECONDS and not force:
         raise LimitError(
             f"{job} looks hopeless: the estimate is {duration(seconds)} on one core. "
-            "Single values from count(k) may be within reach; to insist, pass force=True (--force)"
+            "Values from count(k) at small k may be within reach; "
+            "to insist, pass force=True (--force)"
         )
 
 

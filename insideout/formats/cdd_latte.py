@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
+from difflib import get_close_matches
 from fractions import Fraction
 from itertools import chain, dropwhile
 
@@ -21,7 +22,9 @@ BEGIN = re.compile(r"(?im)^[ \t]*(?:[hv]-representation:?[ \t]+)?begin[ \t,;]*(?
 _LINEARITY = re.compile(
     r"(?i)\b(linearity|equality|partial_enum)\b:?(?=[\s,;]*\d)|^\s*(linearity)\s*$"
 )
-_REPRESENTATION = re.compile(r"(?i)\b([hv])-representation|^\s*(?:end\s+)?(hull)\s*$")
+_REPRESENTATION = re.compile(
+    r"(?i)\b([hv])-representation|^\s*([hv])[-_ ]?rep\w*\W*$|^\s*(?:end\s+)?hull\s*$"
+)
 _CDD_COMMENT = r"(?i)^\s*(?:%|\*(?!\*+\s+\d+\s+(?:integer|rational)))|\s\*\s|#"
 # A decimal that needs a larger denominator than this is more likely rounded than meant.
 _MAX_DECIMAL_DENOMINATOR = 100_000
@@ -76,7 +79,7 @@ def _width(tokens: Tokens) -> int:
     return width
 
 
-def _refuse_rounded(lines: Lines) -> None:
+def refuse_rounded(lines: Lines) -> None:
     for number, line in lines:
         for word in PLAIN_WORDS.findall(line) if "." in line else ():
             is_decimal = "." in word and looks_like_number(word)
@@ -103,7 +106,7 @@ def _cdd_matrix(lines: Lines) -> tuple[list[RationalVector], int, int]:
         rows += tokens.matrix(1, width)
     if tokens.next.lower() != "end":
         raise tokens.expected(f"'end' after {len(rows)} rows")
-    _refuse_rounded([pair for pair in lines if pair[0] <= tokens.line])
+    refuse_rounded([pair for pair in lines if pair[0] <= tokens.line])
     return rows, width, tokens.line
 
 
@@ -120,7 +123,7 @@ def read_cdd(source: Source) -> Polytope:
     options = [pair for pair in lines if not first_line < pair[0] < last_line]
     for i, (number, line) in enumerate(options):
         if match := _REPRESENTATION.search(line):
-            is_generators = (match[1] or "v").lower() == "v"
+            is_generators = (match[1] or match[2] or "v").lower() == "v"
         if match := _LINEARITY.search(line):
             following = chain(
                 [(number, line[match.end() :])], (options[j] for j in range(i + 1, len(options)))
@@ -131,6 +134,13 @@ def read_cdd(source: Source) -> Polytope:
             rows += [tuple(int(j == i) for j in range(width)) for i in range(1, width)]
         elif keyword in _UNSUPPORTED and all(map(looks_like_number, rest)):
             raise InputError(f"line {number}: the option '{keyword}' is not supported")
+        elif (
+            not match
+            and rest
+            and looks_like_number(rest[0])
+            and get_close_matches(keyword, ("linearity", "equality"), cutoff=0.75)
+        ):
+            raise InputError(f"line {number}: {shown(keyword)} is no keyword; is it 'linearity'?")
     if not is_generators:
         return _inequalities(rows, linearity, width - 1)
     if any(any(rows[i]) for i in linearity):

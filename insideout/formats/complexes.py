@@ -105,7 +105,8 @@ def _from_table(source: Source, format: str | None) -> Reading:
         and (has_data or table.is_headed_as_edges)
         and format in (None, *EDGE_FORMATS[:2])
     ):
-        return graphs.graph_of_edges([(n, cells[:2]) for n, cells in table.rows], format), "edges"
+        rows = [(n, cells[:2] if table.is_headed_as_edges else cells) for n, cells in table.rows]
+        return graphs.graph_of_edges(rows, format), "edges"
     hint = next(
         (name for name in ("edges", "facets") if source.has_suffix(name, f"{name[:-1]}list")), ""
     )
@@ -172,6 +173,8 @@ def _parsers(source: Source, format: str | None) -> Parsers:
         yield "", partial(_from_json, source)
     elif text.lstrip().startswith("<"):
         raise InputError("line 1: XML is not supported; export the facets as text")
+    elif graphs.DOT.search(text):
+        raise InputError("line 1: Graphviz files are not supported; list the edges")
     elif format == "polymake" or polymake.SECTION.search(text):
         yield "", lambda: (polymake.read_polymake_text(source), "polymake")
     elif format == "dimacs" or graphs.DIMACS_PROBLEM.search(text):
@@ -218,8 +221,9 @@ def read_complex(path: Any, format: str | None = None) -> CellComplex:
         It may be compressed with gzip.
     format : str, optional
         By default it is told from the content, and doubt is an error that names the choices:
-        "facets", "facets-counted", "edges", "edges-simple", "edges-counted", "matrix",
-        "matrix-transposed", "matrix-labelled", "adjacency", "graph6", "dimacs", "polymake", "json".
+        "facets", "facets-counted", "polygons", "edges", "edges-simple", "edges-counted",
+        "matrix", "matrix-transposed", "matrix-labelled", "adjacency", "graph6", "dimacs",
+        "polymake", "json".
 
     Raises
     ------

@@ -15,13 +15,14 @@ from insideout.formats.tables import Row
 from insideout.formats.tokens import Tokens
 
 DIMACS_PROBLEM = re.compile(r"(?im)^[ \t]*p[ \t]+(?:edges?|col)\b")
-DASHES = re.compile(r"(?m)^[ \t]*\w+[ \t]*(?:--|->)[ \t]*\w+[ \t]*(?:[,;]|$)")
+DASHES = re.compile(r"(?m)^[ \t{]*\w+[ \t]*(?:--|<?->)[ \t]*\w+[ \t]*(?:[,;}]|$)")
+DOT = re.compile(r"(?im)^[ \t]*(?:strict[ \t]+)?(?:di)?graph\b[^{\n=\[]{0,200}\{")
 
 # GAP's Digraphs package writes a graph a line, with two blanks between its pairs.
 PAIRS = re.compile(r"\s*\d+ \d+(?:  \d+ \d+)+\s*")
 
 _SIX_BIT = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)([?-~]+)")
-_EDGE = re.compile(r"\s*(\w+)\s*(?:--|->)\s*(\w+)\s*")
+_EDGE = re.compile(r"\s*(\w+)\s*(?:--|<?->)\s*(\w+)\s*")
 
 
 def _order(body: str) -> tuple[int, int]:
@@ -90,7 +91,7 @@ def hashable(cell: Any, line: int) -> Any:
     """Check a vertex: an integer, a name, or a tuple of those."""
     if isinstance(cell, list):
         return tuple(hashable(part, line) for part in cell)
-    if cell == "" or not isinstance(cell, int | str):
+    if cell == "" or not isinstance(cell, int | str) or (isinstance(cell, str) and "->" in cell):
         raise InputError(f"line {line}: {shown(str(cell))} cannot be a vertex")
     return cell
 
@@ -99,7 +100,7 @@ def dashed_edges(lines: Sequence[tuple[int, str]]) -> list[Row]:
     """Read pairs u--v, separated by commas or line ends."""
     edges: list[Row] = []
     for number, line in lines:
-        for part in filter(str.strip, re.split("[,;]", line)):
+        for part in filter(str.strip, re.split("[,;]", line.strip(" \t{}"))):
             if (match := _EDGE.fullmatch(part)) is None:
                 raise InputError(
                     f"line {number}: expected an edge such as 0--1, but found {shown(part)}"

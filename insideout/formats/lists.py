@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections import Counter
 from typing import Any
 
@@ -15,7 +16,9 @@ from insideout.formats.tables import Table, is_number, refuse_hidden_labels
 
 MATRIX_FORMATS = ("matrix", "matrix-transposed", "matrix-labelled", "adjacency")
 EDGE_FORMATS = ("edges", "edges-simple", "edges-counted")
-FACET_FORMATS = ("facets", "facets-counted")
+FACET_FORMATS = ("facets", "facets-counted", "polygons")
+
+logger = logging.getLogger("insideout")
 
 
 def _is_numbered(rows: list[list[Any]]) -> bool:
@@ -68,6 +71,10 @@ def _guess_among_numbers(table: Table, hint: str) -> str:
     if hint and not is_negative:
         return hint
     (width,) = widths
+    entries = [x for row in rows for x in row]
+    if 1 in (width, len(rows)) and len(entries) > 2 and min(entries) >= 10:
+        cause = "these could be entries, or facets that need blanks, as 1 2 3 for 123"
+        raise ambiguous(table.line, cause, "matrix")
     if table.row_labels is None and (width == 2 or not n_repeating) and is_plainly_a_complex(rows):
         return "edges" if width == 2 else "facets"
     others = [] if is_negative or (width != 2 and 4 * n_repeating > len(rows)) else ["facets"]
@@ -80,11 +87,6 @@ def _guess_among_numbers(table: Table, hint: str) -> str:
     ):
         others.append("edges")  # with weights
     elif width < 2:
-        # Facets are sometimes written without blanks, as 123.
-        if len(rows) > 2 and all(row and row[0] >= 10 for row in rows):
-            raise ambiguous(
-                table.line, "these could be entries, or facets that need blanks", "matrix"
-            )
         others = []
     if others:
         cause = f"these rows could be a boundary matrix or a list of {' or '.join(others)}"
@@ -108,6 +110,13 @@ def _guess(table: Table, hint: str) -> str:
             return "edges"
     if all(is_number(x) for row in rows for x in row):
         return _guess_among_numbers(table, hint)
+    if len(rows) == 1 or widths == {1}:
+        found = "one simplex" if len(rows) == 1 else "isolated vertices"
+        cause = f"this reads as {found}; if that is wrong, write a facet a line, as: a b c"
+        raise ambiguous(table.line, cause, "facets")
+    if len(rows) == 2 and [all(isinstance(x, list) for x in row) for row in rows] == [False, True]:
+        cause = "this could be the vertices and then the facets (then remove the vertices)"
+        raise ambiguous(table.line, cause, "facets")
     return "edges" if widths == {2} else "facets"
 
 
@@ -145,9 +154,18 @@ def complex_of_table(table: Table, format: str | None, hint: str = "") -> tuple[
     if chosen in EDGE_FORMATS:
         return graph_of_edges(rows, format, vertices), chosen
     facets = [[hashable(cell, line) for cell in cells] for line, cells in rows]
+    if chosen == "polygons":
+        return CellComplex.from_polygons(facets), chosen
     for (line, _), facet in zip(rows, facets, strict=True):
         if len(set(facet)) < len(facet):
             raise InputError(
                 f"line {line}: this facet repeats a vertex; for a matrix, use format='matrix'"
             )
+    top = max(map(len, facets), default=0)
+    if format is None and (n_lower := sum(len(facet) < top for facet in facets)):
+        logger.warning(
+            "%d of the %d simplices have fewer than %d vertices, and so are not facets; "
+            "for polygons, use format='polygons'",
+            *(n_lower, len(facets), top),
+        )
     return CellComplex.from_facets(facets), chosen

@@ -11,7 +11,7 @@ from insideout.backends import normaliz
 from insideout.errors import InputError, LimitError
 from insideout.formats.source import Source, located
 from insideout.formats.tokens import MAX_DIMENSION, MAX_ENTRIES, PLAIN_WORDS, Tokens
-from insideout.geometry.relations import parse_relations
+from insideout.geometry.statements import parse_relations
 
 # The number of columns of each type, less the dimension of the ambient space.
 MATRICES = {
@@ -292,7 +292,7 @@ class NormalizFile:
                 raise tokens.expected("';' after a constraint")
             words.append(tokens.take().lower())
         with located(f"line {line}"):
-            relations = list(parse_relations("".join(words)))
+            relations = list(parse_relations("".join(words), {""}))
             if len(relations) != 1 or relations[0][1] == "!=":
                 raise InputError("a constraint must have exactly one of <= >= = < >")
             form, relation = relations[0]

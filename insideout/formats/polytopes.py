@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError
-from insideout.formats import cdd_latte, normaliz, normaliz_syntax
+from insideout.formats import cdd_latte, nested, normaliz, normaliz_syntax
 from insideout.formats.native import from_document, json_of, save
 from insideout.formats.source import Source, located, open_source, write_text
+from insideout.formats.tables import is_number, read_table
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
@@ -43,12 +45,34 @@ def _read_relations(source: Source) -> InsideOutPolytope:
     return InsideOutPolytope.from_relations("\n".join(lines))
 
 
+def _read_vertices(source: Source) -> Polytope:
+    if not nested.has_lists(source):
+        rows = read_table(source).rows
+    elif len(chunks := list(islice(nested.chunks(source), 2))) == 1:
+        rows = nested.rows_of(chunks[0])
+    else:
+        raise InputError("line 1: expected one list of points")
+    for line, cells in rows:
+        if not all(map(is_number, cells)) or len(cells) != len(rows[0][1]):
+            raise InputError(f"line {line}: expected a point with {len(rows[0][1])} coordinates")
+    cdd_latte.refuse_rounded([(n, re.sub(r"[][(){}]", " ", line)) for n, line in source.lines()])
+    return Polytope.from_vertices([cells for _, cells in rows])
+
+
+def _read_bare_numbers(source: Source) -> Polytope:
+    try:
+        return cdd_latte.read_latte(source)
+    except InputError as error:
+        raise InputError(f"{error}. For a plain list of points, use format='vertices'") from None
+
+
 READERS: dict[str, Callable[[Source], Any]] = {
     "cdd": cdd_latte.read_cdd,
     "latte": cdd_latte.read_latte,
     "latte-h": partial(cdd_latte.read_latte, representation="h"),
     "latte-v": partial(cdd_latte.read_latte, representation="v"),
     "normaliz": normaliz.read_normaliz,
+    "vertices": _read_vertices,
     "relations": _read_relations,
     "json": _read_json,
 }
@@ -109,7 +133,7 @@ def polytope_of(source: Source, format: str | None) -> Any:
     with located(source.name):
         if not source.text.strip():
             raise InputError("line 1: the file holds no data")
-        return READERS[name or evident_format(source) or "latte"](source)
+        return READERS.get(name or evident_format(source) or "", _read_bare_numbers)(source)
 
 
 def read_polytope(path: Any, format: str | None = None) -> Any:
@@ -119,8 +143,9 @@ def read_polytope(path: Any, format: str | None = None) -> Any:
     ----------
     path : path, "-" for standard input, or an open file
         It may be compressed with gzip.
-    format : {"cdd", "latte", "latte-h", "latte-v", "normaliz", "relations", "json"}, optional
-        By default it is told from the content.
+    format : str, optional
+        "cdd", "latte", "latte-h", "latte-v", "normaliz", "relations", "json" or "vertices".
+        By default it is told from the content; a plain list of vertices must be announced.
 
     Raises
     ------

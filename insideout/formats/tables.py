@@ -69,6 +69,16 @@ def _numbers_apart(cell: str) -> list[str]:
     return words if len(words) > 1 and all(map(looks_like_number, words)) else [cell]
 
 
+def _rows_in_one_line(line: str) -> list[str]:
+    """Part a line such as "1 2 3; 1 2 4" or "a b, b c" into its rows."""
+    for mark in ";,":
+        rows = [part.replace(",", " ").split() for part in line.strip(" ;,").split(mark)]
+        is_plain = all(len(word) < 4 or looks_like_number(word) for row in rows for word in row)
+        if len(rows) > 1 and min(map(len, rows)) > 1 and is_plain:
+            return list(map(" ".join, rows))
+    return [line]
+
+
 def _split(source: Source) -> list[Row]:
     # NetworkX writes an edge's data after it, in braces.
     lines = [
@@ -76,6 +86,9 @@ def _split(source: Source) -> list[Row]:
         for n, line in source.lines()
         if not _NOT_DATA.match(line)
     ]
+    # With decimal commas, "1,0;2,0" would be a single row.
+    if len(lines) == 1 and not re.search(r"\d,\d", lines[0][1]):
+        lines = [(lines[0][0], row) for row in _rows_in_one_line(lines[0][1])]
     delimiter = _delimiter([line for _, line in lines])
     rows = []
     for number, line in lines:
@@ -102,9 +115,10 @@ def _could_be_labels(values: list[Any]) -> bool:
 def _require_numbers(rows: list[Row]) -> None:
     for line, cells in rows:
         if (word := next((cell for cell in cells if not is_number(cell)), None)) is not None:
-            found = shown(word) if word else "an empty cell"
+            if not word:
+                raise InputError(f"line {line}: found an empty cell; for zero, write 0")
             raise InputError(
-                f"line {line}: found {found} among the numbers. Start a comment with #; "
+                f"line {line}: found {shown(word)} among the numbers. Start a comment with #; "
                 "for a vertex of that name, use format='facets' or format='edges'"
             )
 
@@ -129,6 +143,14 @@ def _split_preamble(rows: list[Row], labelled: bool) -> tuple[list[Any], list[Ro
             raise InputError(f"line {rows[i + 1][0]}: {cause}")
         header = cells if len(cells) in (width - 1, width) else []
     return header, rows[-1:]
+
+
+def _are_named_rows(preamble: list[Row], body: list[Row]) -> bool:
+    """Tell whether lines of words above the numbers look like vertices, more than like titles."""
+    widths = {len(cells) for _, cells in body}
+    shaped = [cells for _, cells in preamble if len(cells) in widths]
+    words = [str(cell) for cells in shaped for cell in cells]
+    return len(shaped) > 1 and (len(set(words)) < len(words) or max(map(len, words)) < 4)
 
 
 def _numeric_table(header: list[Any], body: list[Row], has_row_labels: bool) -> Table:
@@ -202,6 +224,8 @@ def read_table(source: Source, *, labelled: bool = False, is_list: bool = False)
         _require_numbers(rows[-1:])
     header, body = _split_preamble(rows, labelled)
     firsts = [cells[0] for _, cells in body]
+    if not labelled and _are_named_rows(rows[: len(rows) - len(body)], body):
+        return _named_table(rows, is_list)
     has_corner = len(header) == len(body[0][1]) > 1 and bool(_CORNER.fullmatch(str(header[0])))
     if labelled or has_corner:
         return _numeric_table(header, body, has_row_labels=True)

@@ -3,99 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from itertools import combinations, product
+from collections.abc import Iterator
 from typing import Any
 
 from insideout.algebra.exact import Rational, cleared, items, rational, shown
-from insideout.algebra.expressions import RELATIONS, Parser, Tree
 from insideout.algebra.lattices import pairings
 from insideout.errors import InputError, InsideOutError, LimitError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.polytope import Polytope
-
-# Coefficients by variable name; the constant is under the empty name.
-Form = dict[str, Rational]
-# A form, compared with zero.
-Relation = tuple[Form, str]
+from insideout.geometry.statements import Form, Relation, parse_relations
 
 MAX_ENTRIES = 10_000_000
-_MAX_RELATIONS_A_LINE = 200_000
-_MAX_COEFFICIENT_BITS = 1_000_000
 _DILATION = "k"
-_DISTINCT = frozenset({"distinct", "alldifferent", "all_different", "alldiff"})
-
-
-def _sum(forms: Iterable[Form]) -> Form:
-    total: Form = {}
-    for form in forms:
-        for name, coefficient in form.items():
-            total[name] = total.get(name, 0) + coefficient
-    return total
-
-
-def _scaled(form: Form, factor: Rational) -> Form:
-    if max(abs(factor.numerator), factor.denominator).bit_length() > _MAX_COEFFICIENT_BITS:
-        raise LimitError("a coefficient has too many digits")
-    return {name: factor * coefficient for name, coefficient in form.items()}
-
-
-def linear_form(tree: Tree) -> Form:
-    kind, *arguments = tree
-    if kind in ("number", "name"):
-        return {"": arguments[0]} if kind == "number" else {arguments[0]: 1}
-    if kind == "call":
-        raise InputError(f"{arguments[0]}(...) must stand alone")
-    forms = [linear_form(argument) for argument in arguments]
-    if kind in ("sum", "neg"):
-        return _scaled(_sum(forms), -1 if kind == "neg" else 1)
-    varying = [form for form in forms if set(form) != {""}]
-    if kind == "product" and len(varying) <= 1:
-        result: Form = {"": 1}
-        for form in forms:
-            if set(form) == {""}:
-                result = _scaled(form, result[""])
-        return _scaled(varying[0], result[""]) if varying else result
-    if kind == "inverse" and not varying:
-        if not forms[0][""]:
-            raise InputError("there is a division by zero")
-        return {"": 1 / Fraction(forms[0][""])}
-    raise InputError("the relation is not linear; use +, -, and products with numbers")
-
-
-def _difference(left: Form, right: Form) -> Form:
-    return _sum([left, _scaled(right, -1)])
-
-
-def parse_relations(text: str) -> Iterator[Relation]:
-    """Read `distinct(...)`, or a chain of comparisons between comma-separated expressions."""
-    parser = Parser(text, _DISTINCT)
-    trees = parser.expressions()
-    if len(trees) == 1 and trees[0][0] == "call":
-        parser.expect("")
-        forms = [linear_form(tree) for tree in trees[0][2:]]
-        _require_few(len(forms) ** 2 // 2)
-        yield from ((_difference(a, b), "!=") for a, b in combinations(forms, 2))
-        return
-    if parser.peek() not in RELATIONS:
-        raise parser.unexpected(f"one of {' '.join(RELATIONS)}")
-    left, links = [linear_form(tree) for tree in trees], 0
-    while operator := parser.take(*RELATIONS):
-        if links and len(left) > 1 and "<" not in operator and ">" not in operator:
-            raise InputError(
-                "a list inside a chain of = or != is ambiguous; write one relation a line"
-            )
-        right = [linear_form(tree) for tree in parser.expressions()]
-        _require_few(len(left) * len(right))
-        yield from ((_difference(a, b), operator) for a, b in product(left, right))
-        left, links = right, links + 1
-    parser.expect("")
-
-
-def _require_few(n: int) -> None:
-    if n > _MAX_RELATIONS_A_LINE:
-        raise LimitError(f"one line stands for more than {_MAX_RELATIONS_A_LINE} relations")
+_SEPARATOR = re.compile(r";|\band\b|&&?|\N{LOGICAL AND}")
+_DECLARATION = re.compile(r"(?i)\s*variables?\s*[:\s](.*)")
 
 
 def _sympy_relations(relation: Any) -> Iterator[Relation]:
@@ -130,24 +51,35 @@ def _natural_order(name: str) -> list[tuple[str, int, str]]:
     return [(text, len(digits), digits) for text, digits in re.findall(r"(\D*)(\d*)", name)]
 
 
+def _placed(relations: Any) -> list[tuple[str, Any]]:
+    if isinstance(relations, str):
+        return [(f"line {i}", line) for i, line in enumerate(relations.split("\n"), 1)]
+    if getattr(relations, "is_Boolean", False) or getattr(relations, "is_Relational", False):
+        return [("relations", relations)]
+    listed = items(relations, "relations", ordered=False)
+    return [(f"relations[{i}]", entry) for i, entry in enumerate(listed)]
+
+
 def _read(
     relations: Any, declared: list[str] | None
 ) -> tuple[list[tuple[Relation, str]], list[str] | None]:
-    is_text = isinstance(relations, str)
+    entries = []
+    for place, entry in _placed(relations):
+        if not isinstance(entry, str):
+            entries.append((place, entry))
+            continue
+        for statement in filter(str.strip, _SEPARATOR.split(entry.partition("#")[0])):
+            if match := _DECLARATION.fullmatch(statement):
+                declared = [*(declared or []), *re.findall(r"\w+(?:\[[^]]*\])?", match[1])]
+            else:
+                entries.append((place, statement))
+    constants = {""} | ({_DILATION} - set(map(_name, declared or ())))
     found: list[tuple[Relation, str]] = []
-    for i, entry in enumerate(
-        relations.split("\n") if is_text else items(relations, "relations", ordered=False)
-    ):
-        place = f"line {i + 1}" if is_text else f"relations[{i}]"
+    for place, entry in entries:
         try:
-            if not isinstance(entry, str):
-                found += [(relation, place) for relation in _sympy_relations(entry)]
-                continue
-            for statement in filter(str.strip, entry.partition("#")[0].split(";")):
-                if match := re.fullmatch(r"\s*variables?\s*[:\s](.*)", statement, re.IGNORECASE):
-                    declared = [*(declared or []), *re.findall(r"\w+(?:\[[^]]*\])?", match[1])]
-                else:
-                    found += [(relation, place) for relation in parse_relations(statement)]
+            is_text = isinstance(entry, str)
+            parsed = parse_relations(entry, constants) if is_text else _sympy_relations(entry)
+            found += [(relation, place) for relation in parsed]
             if len(found) > MAX_ENTRIES // 10:
                 raise LimitError(f"there are more than {MAX_ENTRIES // 10} relations")
         except InsideOutError as error:
@@ -183,9 +115,12 @@ def system_of(relations: Any, variables: Any) -> tuple[Polytope, Arrangement, bo
         row = [*[form.get(name, 0) for name in names], -form.get(_DILATION if uses_k else "", 0)]
         rows[operator.replace(">", "<")].append([-x for x in row] if ">" in operator else row)
     n, bounds = len(names), rows["<="] + rows["<"]
-    polytope = Polytope(
-        *_split(bounds or [[0] * (n + 1)]), A_eq=_split(rows["="])[0], b_eq=_split(rows["="])[1]
-    )
+    A_eq, b_eq = _split(rows["="])
+    try:
+        polytope = Polytope(*_split(bounds or [[0] * (n + 1)]), A_eq=A_eq, b_eq=b_eq)
+    except InputError as error:
+        hint = "" if uses_k else f"; a dilation must be named {_DILATION}"
+        raise InputError(f"{error} of the variables {shown(', '.join(names))}{hint}") from None
     # Strict inequalities alone describe the interior, unless they squeeze the polytope flat.
     strict = [cleared([*row[:-1], -row[-1]]) for row in rows["<"]]
     flat = polytope._chart is not None and not all(

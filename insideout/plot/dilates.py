@@ -162,7 +162,8 @@ def _decorate(ax: Any, dim: int, *, has_coordinates: bool) -> None:
     if not has_coordinates:
         ax.set_axis_off()
         return
-    for axis in (ax.xaxis, ax.yaxis, *([ax.zaxis] if dim == 3 else [])):
+    for i, axis in enumerate((ax.xaxis, ax.yaxis, *([ax.zaxis] if dim == 3 else [])), 1):
+        axis.set_label_text(f"$x_{i}$")
         axis.set_major_locator(pyplot().MaxNLocator(integer=True, nbins=8))
     if dim == 3:
         ax.grid(visible=False)

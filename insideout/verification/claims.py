@@ -161,4 +161,6 @@ def check_claim(
     repair = _repair(claimed, computed, ks[: max(_HINT_VALUES, k - offset + _HINT_VALUES // 2)])
     if repair is not None:
         message += " " + _hint(*repair)
+    elif value is None and k == 1:
+        message += " A formula is read as f(k), and never as a generating function."
     return ClaimResult(False, False, message, (k, value, computed(k)), *(repair or ()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -158,7 +159,7 @@ class Formula:
 
     def _read(self, text: str, allowed: set[str] | None = None) -> None:
         try:
-            parser = Parser(text, frozenset(_FUNCTIONS))
+            parser = Parser(re.sub(r"^\s*\w+\(\w\)\s*=", "", text), frozenset(_FUNCTIONS))
             tree = parser.expression()
             parser.expect("")
             names = _names(tree)

@@ -84,7 +84,7 @@ class Run:
         )
         return LimitError(
             f"{limit} was reached. {self._progress.summary()}. "
-            f"Try {remedy}, another method, count(k) for single values, or {saving}"
+            f"Try {remedy}, another method, count(k) for small k, or {saving}"
         )
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:

@@ -1,0 +1,128 @@
+"""Linear relations in text: lists, chains of comparisons, and `distinct(...)`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Set
+from fractions import Fraction
+from itertools import combinations, pairwise, product
+
+from insideout.algebra.exact import Rational
+from insideout.algebra.expressions import RELATIONS, Parser, Tree
+from insideout.errors import InputError, LimitError
+
+# Coefficients by variable name; the constant is under the empty name.
+Form = dict[str, Rational]
+# A form, compared with zero.
+Relation = tuple[Form, str]
+
+_MAX_RELATIONS_A_LINE = 200_000
+_MAX_COEFFICIENT_BITS = 1_000_000
+_DISTINCT = frozenset({"distinct", "alldifferent", "all_different", "alldiff"})
+
+
+def _sum(forms: Iterable[Form]) -> Form:
+    total: Form = {}
+    for form in forms:
+        for name, coefficient in form.items():
+            total[name] = total.get(name, 0) + coefficient
+    return total
+
+
+def _scaled(form: Form, factor: Rational) -> Form:
+    if max(abs(factor.numerator), factor.denominator).bit_length() > _MAX_COEFFICIENT_BITS:
+        raise LimitError("a coefficient has too many digits")
+    return {name: factor * coefficient for name, coefficient in form.items()}
+
+
+def linear_form(tree: Tree) -> Form:
+    kind, *arguments = tree
+    if kind in ("number", "name"):
+        return {"": arguments[0]} if kind == "number" else {arguments[0]: 1}
+    if kind == "call":
+        raise InputError(f"{arguments[0]}(...) must stand alone")
+    forms = [linear_form(argument) for argument in arguments]
+    if kind in ("sum", "neg"):
+        return _scaled(_sum(forms), -1 if kind == "neg" else 1)
+    varying = [form for form in forms if set(form) != {""}]
+    if kind == "product" and len(varying) <= 1:
+        result: Form = {"": 1}
+        for form in forms:
+            if set(form) == {""}:
+                result = _scaled(form, result[""])
+        return _scaled(varying[0], result[""]) if varying else result
+    if kind == "inverse" and not varying:
+        if not forms[0][""]:
+            raise InputError("there is a division by zero")
+        return {"": 1 / Fraction(forms[0][""])}
+    raise InputError("the relation is not linear; use +, -, and products with numbers")
+
+
+def _difference(left: Form, right: Form) -> Form:
+    return _sum([left, _scaled(right, -1)])
+
+
+def _require_few(n: int) -> None:
+    if n > _MAX_RELATIONS_A_LINE:
+        raise LimitError(f"one line stands for more than {_MAX_RELATIONS_A_LINE} relations")
+
+
+def _runs_one_way(operators: Iterable[str]) -> bool:
+    return {operator[0] for operator in operators} in ({"<"}, {">"})
+
+
+def _is_box(lists: list[list[Form]], operators: list[str], constants: Set[str]) -> bool:
+    """Recognise common bounds on some variables, as in 0 < x, y < k."""
+    if len(lists) != 3 or not _runs_one_way(operators):
+        return False
+    low, middle, high = lists
+    names = {name for form in middle for name, c in form.items() if len(form) == c == 1}
+    return len(names - constants) == len(middle) and all(
+        len(end) == 1 and set(end[0]) <= constants for end in (low, high)
+    )
+
+
+def _parting(forms: list[Form], operators: list[str], constants: Set[str]) -> int:
+    """Find the comma, in a list between two comparisons, at which the next relation starts."""
+    fixed = [set(form) <= constants for form in forms]
+    if len(forms) == 2 and (any(fixed) or forms[0] == forms[1] or not _runs_one_way(operators)):
+        return 1
+    if fixed.count(True) == 1 and (fixed[0] or fixed[-1]):
+        return 1 if fixed[0] else len(forms) - 1
+    raise InputError(
+        f"the commas between {operators[0]} and {operators[1]} could join a list or part two "
+        "relations; part relations with ';', and give a list one bound at a time"
+    )
+
+
+def parse_relations(text: str, constants: Set[str]) -> Iterator[Relation]:
+    """Read relations parted by commas; `constants` holds "" and the name of the dilation."""
+    parser = Parser(text, _DISTINCT)
+    trees, operators = [parser.expressions()], []
+    while operator := parser.take(*RELATIONS):
+        operators.append(operator)
+        trees.append(parser.expressions())
+    lists = [[linear_form(tree) for tree in group if tree[0] != "call"] for group in trees]
+    if not operators and lists[0]:
+        raise parser.unexpected(f"one of {' '.join(RELATIONS)}")
+    parser.expect("")
+    # For each list: what ends the comparison before it, and what starts the one after it.
+    sides = []
+    for i, (group, forms) in enumerate(zip(trees, lists, strict=True)):
+        calls = [j for j, tree in enumerate(group) if tree[0] == "call"]
+        for j in calls:
+            _require_few(len(group[j]) ** 2 // 2)
+            pairs = combinations(map(linear_form, group[j][2:]), 2)
+            yield from ((_difference(a, b), "!=") for a, b in pairs)
+        is_inner, around = 0 < i < len(operators), operators[max(i - 1, 0) : i + 1]
+        if calls or (is_inner and len(forms) > 1 and not _is_box(lists, operators, constants)):
+            cut = calls[0] if calls else _parting(forms, around, constants)
+            sides.append((forms[:cut], forms[cut:]))
+            if (bool(cut), cut < len(forms)) != (i > 0, i < len(operators)):
+                raise InputError(f"{group[cut][1]}(...) must stand alone")
+        elif around == ["!=", "!="]:
+            raise InputError("a chain of != is ambiguous; use distinct(...), or one relation each")
+        else:
+            sides.append((forms, forms))
+    for operator, ((_, left), (right, _)) in zip(operators, pairwise(sides), strict=True):
+        _require_few(len(left) * len(right))
+        yield from ((_difference(a, b), operator) for a, b in product(left, right))
