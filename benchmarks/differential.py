@@ -6,6 +6,8 @@ A case is named by its seed, so `--first SEED --count 1` repeats it. Exit status
 """
 
 import argparse
+import contextlib
+import math
 import os
 import random
 import signal
@@ -21,7 +23,7 @@ from unittest import mock
 from peers import isl_count
 
 import insideout as io
-from insideout.backends import polyhedra
+from insideout.backends import normaliz, polyhedra
 from insideout.complexes.functions import FUNCTIONS
 from insideout.engine import ehrhart, estimates, planner, subsets, symmetry
 from insideout.verification.polytopes import Points
@@ -37,6 +39,14 @@ ROUTES = {
             wraps=estimates, SWEEP_PLANNING_SECONDS=0, series_seconds=lambda _: 0.3
         ),
     ),
+    "vertex cones": lambda: mock.patch.multiple(
+        ehrhart,
+        _MODEST_DETERMINANT=-1,
+        estimates=mock.Mock(
+            wraps=estimates, SWEEP_PLANNING_SECONDS=1e9, cones_worth=lambda *_: 10**4
+        ),
+    ),
+    "small coordinates": lambda: mock.patch.object(normaliz, "_MAX_MACHINE_MINOR", 1),
     "linear programs": lambda: mock.patch.multiple(
         polyhedra, MAX_WIDTH_FOR_VERTICES=0, MAX_WIDTH_FOR_WALLS=0
     ),
@@ -147,6 +157,14 @@ def require_verified(subject, tally):
     tally["values enumerated"] += sum(len(check.comparisons) for check in report.checks)
 
 
+def backtracked(problem, k):
+    with (
+        mock.patch.object(planner, "_BACKTRACKING_SECONDS", -1),
+        mock.patch.object(estimates, "sweep_seconds", return_value=math.inf),
+    ):
+        return problem.count(k, method="sweep", workers=1)
+
+
 def check_inside_out(rng, tally):
     problem = random_inside_out(rng)
     function = problem.ehrhart_quasipolynomial(workers=1)
@@ -156,6 +174,7 @@ def check_inside_out(rng, tally):
     compare_methods(problem.ehrhart_quasipolynomial, function, methods, rng, tally)
     for k in (1, rng.randint(2, 9)):
         require(problem.count(k, method="sweep") == problem.count(k) == function(k), "count", k)
+        require(backtracked(problem, k) == function(k), "backtracking", k)
     with mock.patch("insideout.engine.solve._function", side_effect=io.errors.PeriodLimitError):
         k = rng.randint(1, 10**20)
         require(
@@ -234,6 +253,8 @@ def check_large_entries(rng, tally):
     k = rng.randint(1, 4)
     direct = len(Points(problem).off_hyperplanes(k, interior=not problem.include_boundary))
     require(problem.count(k, workers=1) == direct, "count", k)
+    with contextlib.suppress(io.LimitError):
+        require(backtracked(problem, k) == direct, "backtracking", k)
     tally["values enumerated"] += 1
 
 

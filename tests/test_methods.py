@@ -9,6 +9,7 @@ import pytest
 from brute import dot, inside_out_polytopes, matrices, points_off_hyperplanes, rows
 from flint import fmpz_mat
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import insideout as io
 from insideout import Arrangement, InsideOutPolytope, Polytope, catalog
@@ -18,6 +19,7 @@ from insideout.algebra.lattices import hermite, transpose
 from insideout.backends import normaliz
 from insideout.complexes.table import table_of
 from insideout.engine import ehrhart, estimates, plane, planner, symmetry
+from insideout.engine.backtracking import Backtracking
 from insideout.engine.barvinok import VertexCones, signed_cones
 from insideout.engine.bulk import BulkSum
 from insideout.engine.closures import VectorFamily, table_by_orbits
@@ -148,6 +150,64 @@ def test_sweeps_with_entries_past_64_bits():
     assert io.flow_polytope([[1, n]]).count(3 * n + 1) == 6
     shifted = InsideOutPolytope(Polytope.cube(2, n, n + 1), Arrangement([[1, -1]]))
     assert shifted.count(5, method="sweep") == 12
+
+
+@settings(max_examples=60)
+@given(inside_out_polytopes(dimensions=(1, 2, 3, 4)))
+def test_backtracking_agrees_with_enumeration(problem):
+    normal = problem._question(closed=False).problem()
+    for k in (1, 2, 4) if normal else ():
+        search = Backtracking(normal, k)
+        assert search.applies
+        assert search.count() == points_off_hyperplanes(problem, k, 1)
+        assert search.count() == sum(search.count(i, 3) for i in range(3))
+
+
+def test_backtracking_declines_what_would_overflow():
+    problem = InsideOutPolytope(Polytope.cube(2, -1, 1), Arrangement([[1, 2**61], [1, 1]]))
+    assert not Backtracking(problem._question(closed=False).problem(), 5).applies
+
+
+def test_small_dilates_of_large_problems():
+    # The optimal ruler with 8 marks and its mirror image; the 4 solutions for 6 queens, labelled.
+    assert catalog.get("golomb-rulers:7").count(34) == 2
+    assert catalog.get("queens:6").count(7) == 4 * factorial(6)
+
+
+def test_many_facets_on_few_vertices():
+    cross = Polytope.from_vertices(
+        [[s * (i == j) for j in range(9)] for i in range(9) for s in (1, -1)]
+    )
+    assert cross.ehrhart_series() == io.EhrhartSeries([comb(9, j) for j in range(10)], [1] * 10)
+    assert cross.count(2) == 181
+
+
+def test_contingency_tables_with_large_margins():
+    # The well-known table of eye and hair colours.
+    cells = list(product(range(4), repeat=2))
+    tables = Polytope(
+        [[-int(a == b) for a in cells] for b in cells],
+        [0] * 16,
+        A_eq=[[int(cell[axis] == i) for cell in cells] for axis in (0, 1) for i in range(4)],
+        b_eq=[220, 215, 93, 64, 108, 286, 71, 127],
+    )
+    assert tables.count(1) == 1225914276768514
+
+
+def test_a_dilation_past_the_range_of_floats():
+    assert Polytope.cube(2).count(10**400) == (10**400 + 1) ** 2
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), max_size=14))
+def test_peeling_a_graph_agrees_with_its_subsets(edges):
+    for graph in (edges, [(u, v) for u, v in edges if u != v]):
+        X = io.CellComplex.from_graph(graph, range(8))
+        for function in (io.modular_chromatic, io.modular_tension):
+            assert function(X) == function(X, method="subsets")
+
+
+def test_chordal_graphs_need_no_table():
+    assert io.modular_chromatic(catalog.get("complete-graph:30"))(31) == factorial(31)
 
 
 def test_subsets_past_64_bits():

@@ -17,14 +17,22 @@ from flint import fmpz_poly
 from insideout.algebra.cyclotomic import Poles, poles_of
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction
-from insideout.algebra.lattices import Rows, dot, flint_matrix, identity, pairings
+from insideout.algebra.lattices import (
+    Rows,
+    dot,
+    flint_matrix,
+    identity,
+    pairings,
+    reduced_basis,
+    transpose,
+)
 from insideout.backends.digits import unlimited_digits
 from insideout.errors import ConsistencyError, LimitError
 
 # Normaliz refuses a series once a vertex denominator times the rank passes this.
 MAX_DEGREE_TIMES_RANK = 10**6
-# Sums of products of two such minors fit in 64 bits.
-_MAX_MACHINE_MINOR = 2**28
+# Elimination combines two products of two such minors, which fits in 64 bits.
+_MAX_MACHINE_MINOR = 2**30
 
 _CYCLOTOMIC_REPORT = re.compile(
     r"with cyclotomic denominator:\n([-\d\s]+)\ncyclotomic denominator:\n([\d:\s]+)\*\*\*"
@@ -57,6 +65,22 @@ def _has_large_minors(rows: Rows) -> bool:
     return bool((matrix.transpose() * matrix).det() >= _MAX_MACHINE_MINOR**2)
 
 
+def _in_small_coordinates(rays: Rows) -> Matrix:
+    """Change the basis of the lattice to shorten some rays, and keep their last coordinates."""
+    *columns, last = transpose(rays)
+    norm = dot(last, last)
+    projected = [
+        [norm * x - dot(c, last) * t for x, t in zip(c, last, strict=True)] for c in columns
+    ]
+    short = reduced_basis(tuple(columns), flint_matrix(projected))
+    shifts = [(2 * dot(c, last) + norm) // (2 * norm) for c in short]
+    moved = [
+        [x - q * t for x, t in zip(c, last, strict=True)]
+        for c, q in zip(short, shifts, strict=True)
+    ]
+    return transpose([*moved, last])
+
+
 class _Cone:
     """A Normaliz cone that computes with machine integers only where they cannot overflow.
 
@@ -66,19 +90,13 @@ class _Cone:
 
     def __init__(self, kind: str, rows: Rows, **more: Any) -> None:
         self.handle = library.NmzCone(**{kind: list(map(list, rows))}, **more)
-        self._options: list[str] = []
-        self.allow_for(rows)
-
-    def allow_for(self, rows: Rows) -> None:
-        """Prepare for Normaliz to take minors of these rows."""
-        if not self._options and _has_large_minors(rows):
-            self._options = ["BigInt"]
+        self.uses_gmp = _has_large_minors(rows)
 
     def compute(self, *goals: str) -> None:
-        library.NmzCompute(self.handle, [*goals, *self._options])
+        library.NmzCompute(self.handle, [*goals, *["BigInt"] * self.uses_gmp])
 
     def result(self, goal: str, *options: str) -> Any:
-        if options or self._options:
+        if options or self.uses_gmp:
             self.compute(goal, *options)
         return library.NmzResult(self.handle, goal)
 
@@ -134,10 +152,12 @@ class GradedCone:
         grading = [0] * (len(rows[0]) - 1) + [1]
         self._cone = _Cone("inequalities", [*rows, grading], grading=[grading])
         self.rays: list[list[int]] = self._cone.result("ExtremeRays")
-        self._cone.allow_for(self.rays)
         # Normaliz would replace the grading of an unbounded cone, and factor out its lines.
         if len(self.rays) < len(grading) or not all(ray[-1] for ray in self.rays):
             raise ConsistencyError("a piece is not a full-dimensional polytope")
+        # Start again from small vertices, which often spares GMP: it is twenty times slower.
+        if self._cone.uses_gmp or _has_large_minors(self.rays):
+            self._cone = _Cone("cone", _in_small_coordinates(self.rays), grading=[grading])
 
     def determinant_sum(self) -> int:
         """Count the points that a series would have to visit."""

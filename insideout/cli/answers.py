@@ -7,12 +7,20 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from flint import fmpq_poly
+
 from insideout.algebra.exact import Rational
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries, series_of_function
 from insideout.cli.options import with_own_checkpoint
 from insideout.complexes.complex import CellComplex
-from insideout.complexes.functions import FUNCTIONS, POLYTOPES, is_graphic
+from insideout.complexes.functions import FUNCTIONS, POLYTOPES
+from insideout.complexes.graphs import (
+    FROM_CHROMATIC,
+    chromatic_polynomial,
+    from_chromatic,
+    is_graphic,
+)
 from insideout.complexes.table import Table, table_of
 from insideout.engine.estimates import duration
 from insideout.errors import InputError, LimitError
@@ -133,10 +141,15 @@ def complex_answers(
             raise found
         return found
 
+    @cache
+    def chromatic() -> Any:
+        if names:
+            return chromatic_polynomial(X, options_for("chromatic", ()))
+        # The flows need the whole table anyway.
+        return fmpq_poly(list(known_table().modular("chromatic").coefficients()))
+
     def integral(name: str, kind: str) -> Answer:
         chosen = options_for(name, ("regions", "flats", "sweep"))
-        if kind == "chromatic" and chosen["method"] == "auto" and is_graphic(X):
-            return _answer(name, request, known_table().integral_chromatic_of_graph())
         polytope = POLYTOPES[kind](X)
         k = max(request.ks) if request.values_only and min(request.ks) > 0 else None
         if not patient and (seconds := polytope.plan(k, **chosen).seconds) > _UNASKED_SECONDS:
@@ -153,6 +166,8 @@ def complex_answers(
             if name == ORIENTATIONS:
                 yield Answer("acyclic_orientations", number=known_table().n_acyclic())
                 yield Answer("totally_cyclic_orientations", number=known_table().n_totally_cyclic())
+            elif name in FROM_CHROMATIC and method == "auto" and is_graphic(X):
+                yield _answer(name, request, from_chromatic(chromatic(), name))
             elif family == "integral":
                 yield integral(name, kind)
             elif (chosen := options_for(name, ("regions",)))["method"] in ("auto", "subsets"):

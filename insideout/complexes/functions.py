@@ -11,6 +11,7 @@ from typing import Any, Unpack
 from insideout.algebra.exact import integer, integer_vector
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.complex import CellComplex, as_complex
+from insideout.complexes.graphs import chromatic_polynomial, from_chromatic, is_graphic
 from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
 from insideout.complexes.table import from_toric_count, table_of
 from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
@@ -32,10 +33,6 @@ def degree_of(X: CellComplex, kind: str) -> int:
     return {"chromatic": len(X.ridges), "tension": X.rank, "flow": len(X.facets) - X.rank}[kind]
 
 
-def is_graphic(X: CellComplex) -> bool:
-    return all(sorted(filter(None, column)) in ([], [-1, 1]) for column in X._columns)
-
-
 def integral_chromatic(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
     """Count the integer vectors c in (-k, k)^ridges for which c∂ has no zero entry.
 
@@ -46,7 +43,7 @@ def integral_chromatic(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
     """
     X = as_complex(X)
     if settings_of(options).method == "auto" and is_graphic(X):
-        return table_of(X, options).integral_chromatic_of_graph()
+        return from_chromatic(chromatic_polynomial(X, options), "integral_chromatic")
     return coloring_polytope(X).ehrhart_quasipolynomial(**options)
 
 
@@ -74,6 +71,8 @@ def integral_flow(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
 
 def _modular(X: Any, kind: str, options: Mapping[str, Any]) -> QuasiPolynomial:
     X, method = as_complex(X), settings_of(options).method
+    if method == "auto" and kind != "flow" and is_graphic(X):
+        return from_chromatic(chromatic_polynomial(X, options), f"modular_{kind}")
     if method in ("auto", "subsets"):
         return table_of(X, options).modular(kind)
     if method != "regions":

@@ -8,10 +8,8 @@ from dataclasses import dataclass
 from math import comb, gcd, lcm, prod
 from typing import Any
 
-from flint import fmpq_poly
-
 from insideout.algebra.exact import Vector
-from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
+from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.complex import CellComplex, as_complex
 from insideout.engine import subsets
 from insideout.engine.closures import SubsetTable
@@ -42,11 +40,6 @@ class Table:
         return from_toric_count(
             self.X, kind, subsets.weighted_sum(self._coloring_terms(self.X.rank))
         )
-
-    def integral_chromatic_of_graph(self) -> QuasiPolynomial:
-        """Only differences of colors matter in a graph, and there are 2k - 1 colors."""
-        chromatic = fmpq_poly(list(self.modular("chromatic").coefficients()))
-        return from_polynomial(chromatic(fmpq_poly([-1, 2])))
 
     def over_group(self, kind: str, group: Vector) -> int:
         """Count over the direct sum of the cyclic groups of these orders."""

@@ -13,9 +13,10 @@ from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import flint_matrix
 from insideout.backends import normaliz, polyhedra
 from insideout.engine import estimates, plane
-from insideout.engine.barvinok import VertexCones, signed_cones
+from insideout.engine.barvinok import Cone, VertexCones, signed_cones
 from insideout.engine.frontier import count_points, grouped
 from insideout.engine.problem import Problem, has_unimodular_rows
+from insideout.engine.shape import has_few_vertices
 from insideout.engine.trellis import Outline
 from insideout.errors import PeriodLimitError
 
@@ -39,6 +40,9 @@ def closed_terms(facets: Matrix, *, unimodular: bool) -> list[GeneratingFunction
         return plane.segment_terms(facets)
     if dim == 2 and len(facets) <= plane.MAX_SIDES and (terms := plane.polygon_terms(facets)):
         return terms
+    if has_few_vertices(facets):
+        with normaliz.session():
+            return _by_normaliz(facets, dim)
     if dim >= _MIN_SWEPT_DIMENSION and (swept := _by_sweeps(Problem(dim, facets), unimodular)):
         return [swept]
     if dim >= polyhedra.MAX_WIDTH_FOR_WALLS:
@@ -88,18 +92,28 @@ def _by_normaliz(facets: Matrix, dim: int) -> list[GeneratingFunction]:
     # By Cauchy and Binet, the root mean square determinant of dim + 1 of the vertices.
     rays = flint_matrix(cone.rays)
     typical = isqrt(int((rays.transpose() * rays).det()) // comb(len(denominators), dim + 1))
-    if typical > _MODEST_DETERMINANT:
-        # The number of vertex cones is hard to foresee, so try them for as long as they would pay.
-        budget = estimates.cones_worth(cone.determinant_sum(), denominators)
-        if (
-            budget > len(denominators)
-            and len(cones := list(islice(signed_cones(facets), budget))) < budget
-        ):
-            poles = vertex_poles(denominators, dim)
-            values = VertexCones(cones).values(degree_of(poles))
-            return [GeneratingFunction.from_values(values, 0, poles)]
+    if typical > _MODEST_DETERMINANT and (cones := _cones_that_pay(facets, cone, typical)):
+        poles = vertex_poles(denominators, dim)
+        values = VertexCones(cones).values(degree_of(poles))
+        return [GeneratingFunction.from_values(values, 0, poles)]
     if lcm(*denominators) <= _SHORT_PERIOD:
         return [cone.series()]
     if (typical + 1) * (len(denominators) - dim) ** (dim // 3 + 1) <= _FEW_POINTS:
         return cone.stanley_series()
     return [cone.cyclotomic_series()]
+
+
+def _cones_that_pay(facets: Matrix, cone: normaliz.GradedCone, typical: int) -> list[Cone]:
+    """List the vertex cones, unless they come to cost more than Normaliz would."""
+    denominators, stream = [ray[-1] for ray in cone.rays], signed_cones(facets)
+    cones: list[Cone] = []
+    # One determinant bounds their sum from below, which often spares the triangulation.
+    for is_bound in (True, False):
+        budget = estimates.cones_worth(
+            typical if is_bound else cone.determinant_sum(), denominators
+        )
+        if budget > max(len(denominators), len(cones)):
+            cones += islice(stream, budget - len(cones))
+            if len(cones) < budget:
+                return cones
+    return []

@@ -9,22 +9,20 @@ from __future__ import annotations
 import math
 from itertools import accumulate
 
-import numpy as np
-
 from insideout.algebra.exact import Matrix, up_to_sign
 from insideout.algebra.lattices import (
     Rows,
     exact_array,
-    exact_product,
     parallel_classes,
     pivot_columns,
     transpose,
 )
-from insideout.engine.charts import central_point
+from insideout.engine.backtracking import Backtracking
 from insideout.engine.frontier import MAX_CELLS
 from insideout.engine.ordering import narrow_order
-from insideout.engine.problem import Problem
+from insideout.engine.problem import Problem, has_unimodular_rows
 from insideout.engine.sampling import bounded, orbit_count, random_chain
+from insideout.engine.shape import has_few_vertices, normalized_volume
 from insideout.engine.symmetry import Symmetry
 from insideout.engine.trellis import Trellis, cells
 from insideout.errors import LimitError
@@ -32,10 +30,12 @@ from insideout.errors import LimitError
 HOPELESS_SECONDS = 3e7
 SWEEP_PLANNING_SECONDS = 0.012
 
+_MAX_BACKTRACKING_DIMENSION = 30
 _CELL = 1.2e-8
 _STEP = 5e-4
 _SIMPLEX = 2.5e-6
 _POINT = 1.5e-7
+_CONE = 2e-4
 _MERGE = 5e-5
 
 
@@ -83,34 +83,20 @@ def sweep_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> float:
     if max(sizes, default=0) > MAX_CELLS:
         return math.inf
     # An array with d axes grows like k^d.
-    repeats = [min(len(dilations), last / (len(step.box) + 1) + 0.5) for step in trellis.steps]
+    repeats = [
+        min(len(dilations), bounded(last) / (len(step.box) + 1) + 0.5) for step in trellis.steps
+    ]
     weights = [1 + 2 * step.sums + 0.3 * len(step.holes) for step in trellis.steps]
     work = sum(map(math.prod, zip(sizes, repeats, weights, strict=True)))
     n_runs = min(len(dilations), 1 + math.sqrt(work / 1e5))
     return cell_seconds(work) / (1.7 if trellis.mirrored else 1) + _STEP * len(sizes) * n_runs
 
 
-def normalized_volume(facets: Matrix) -> float:
-    """Apply the Gaussian formula of Barvinok and Hartigan at the analytic centre."""
-    dim = len(facets[0]) - 1
-    centre = central_point(facets, dim)
-    slacks = exact_product(exact_array(facets), exact_array(centre)).tolist()
-    try:
-        rows = np.array(
-            [[a * centre[-1] / s for a in row[:-1]] for row, s in zip(facets, slacks, strict=True)]
-        )
-        with np.errstate(all="raise", under="ignore"):
-            for _ in range(40):
-                change = rows @ np.linalg.solve(rows.T @ rows, rows.sum(axis=0))
-                decrement = float(np.linalg.norm(change))
-                if decrement < 0.3:
-                    break
-                rows /= 1 + change[:, None] / (1 + decrement)
-            log_determinant = float(np.linalg.slogdet(rows.T @ rows)[1])
-    except (ArithmeticError, np.linalg.LinAlgError):
-        return 1.0
-    log_volume = 0.081 * len(facets) + 0.919 * dim - log_determinant / 2
-    return math.exp(min(log_volume + math.lgamma(dim + 1), 200))
+def backtracking_seconds(problem: Problem, k: int) -> float:
+    if not 0 < problem.dim <= _MAX_BACKTRACKING_DIMENSION:
+        return math.inf
+    search = Backtracking(problem, k)
+    return _STEP * problem.dim + cell_seconds(search.work()) if search.applies else math.inf
 
 
 def cone_seconds(dim: int, n_rows: int, volume: float) -> float:
@@ -123,7 +109,18 @@ def cone_seconds(dim: int, n_rows: int, volume: float) -> float:
 
 def series_seconds(facets: Matrix) -> float:
     dim = len(facets[0]) - 1
-    return cone_seconds(dim, len(facets), normalized_volume(facets) if dim > 4 else 0)
+    if has_few_vertices(facets):
+        return cone_seconds(dim, len(facets), len(facets) ** 2 / 10)
+    volume = normalized_volume(facets) if dim > 4 else 0
+    seconds = cone_seconds(dim, len(facets), volume)
+    # A roomy polytope goes by its vertex cones, which are few if its normals are unimodular.
+    if volume > 3**dim * math.factorial(dim):
+        cones = 2 * math.comb(len(facets) - (dim + 1) // 2, dim // 2)
+        if (by_cones := 2 * _CONE * bounded(cones)) < seconds and has_unimodular_rows(
+            Problem(dim, facets)
+        ):
+            return by_cones
+    return seconds
 
 
 def swept_piece_seconds(by_normaliz: float) -> float:
@@ -172,7 +169,7 @@ def width_seconds(problem: Problem, k: int) -> float:
 
 def cones_worth(determinant_sum: int, denominators: list[int]) -> int:
     """Give the number of vertex cones that take as long as Normaliz would."""
-    per_cone = 2e-4 + 1e-7 * sum(denominators) / len(denominators)
+    per_cone = _CONE + 1e-7 * sum(denominators) / len(denominators)
     return int(min(_POINT * bounded(determinant_sum) / per_cone, 1e18))
 
 

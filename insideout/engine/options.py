@@ -95,9 +95,10 @@ def _path(value: Any) -> Path:
 
 
 def _seconds(value: Any) -> float:
-    if not isinstance(value, numbers.Real) or isinstance(value, bool) or not float(value) > 0:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not value > 0:
         raise InputError(f"timeout must be a positive number of seconds, not {shown(value)}")
-    return float(value)
+    return float(min(value, 10**12))
 
 
 def _bytes(value: Any) -> int:

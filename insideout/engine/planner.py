@@ -15,6 +15,7 @@ from insideout.engine.flats import Flats
 from insideout.engine.frontier import peak_bytes
 from insideout.engine.problem import Problem, components, direct_factors, has_unimodular_rows
 from insideout.engine.search import symmetry_of
+from insideout.engine.shape import has_few_vertices, normalized_volume
 from insideout.engine.symmetry import Symmetry
 from insideout.engine.trellis import Outline, Trellis
 from insideout.errors import InputError
@@ -25,6 +26,7 @@ _GOOD_ENOUGH_SECONDS = 0.04
 _BULK_SECONDS = 6.0
 _BULKY_BYTES = 1_500_000_000
 _BULKY_HANDICAP = 10
+_BACKTRACKING_SECONDS = 0.5
 _RANKS_SAMPLED = 24
 _MAX_ROWS_OUTLINED_AT_ONCE = 200
 
@@ -39,6 +41,7 @@ class Choice:
     symmetry: Symmetry
     trellis: Trellis
     bulk: bool
+    backtracks: bool
 
     @property
     def seconds(self) -> float:
@@ -85,7 +88,7 @@ class _Survey:
         if not m:
             return self.flats()
         n_regions = fmean(sum(chain.whitney) for chain in self._chains)
-        volume = estimates.normalized_volume(problem.facets) / n_regions
+        volume = normalized_volume(problem.facets) / n_regions
         rank = len(self._chains[0].flats) - 1 if problem.concurrent else problem.dim + 1
         walls = estimates.walls_seconds(rank, m + (not problem.concurrent) * len(problem.facets))
         series = estimates.cone_seconds(problem.dim, len(problem.facets) + m, volume)
@@ -171,17 +174,25 @@ def _chosen(problem: Problem, method: str, use_symmetry: bool, k: int | None) ->
     )
     if method == "auto":
         # A whole function needs a proven period. A lone polytope is swept as a piece, if that pays.
-        found = _compare(
-            survey, problem, k is not None or (problem.unimodular and bool(problem.hyperplanes))
-        )
+        if problem.hyperplanes:
+            can_sweep = k is not None or problem.unimodular
+        else:
+            can_sweep = k is not None and not has_few_vertices(problem.facets)
+        found = _compare(survey, problem, can_sweep)
     else:
         found = {method: getattr(survey, method)()}
     # A sweep that takes gigabytes must win clearly.
     handicap = {"sweep": _BULKY_HANDICAP} if survey.sweep_is_bulky() else {}
     best = min(found, key=lambda name: found[name] * handicap.get(name, 1))
+    backtracks = False
+    if k is not None and method in ("auto", "sweep") and found[best] > _BACKTRACKING_SECONDS:
+        seconds = estimates.backtracking_seconds(problem, k)
+        if backtracks := seconds < min(found[best], estimates.HOPELESS_SECONDS):
+            best, found["sweep"] = "sweep", seconds
     needs_symmetry = best != "sweep" or (k is None and not problem.unimodular)
     symmetry = survey.symmetry if needs_symmetry else Symmetry(len(problem.hyperplanes))
-    return Choice(problem, best, found, symmetry, survey.trellis, survey.bulk.get(best, False))
+    bulk = survey.bulk.get(best, False)
+    return Choice(problem, best, found, symmetry, survey.trellis, bulk, backtracks)
 
 
 def check_method(method: str, *, boundary: bool, has_hyperplanes: bool) -> None:

@@ -16,7 +16,7 @@ from insideout.engine.problem import Problem, normal_rank
 from insideout.engine.regions import sum_over_regions
 from insideout.engine.running.run import Run
 from insideout.engine.search import Search, symmetry_of
-from insideout.engine.sweep import swept_function, swept_values
+from insideout.engine.sweep import backtracked_value, swept_function, swept_values
 from insideout.engine.tallies import SERIES, Goal
 from insideout.errors import ConsistencyError, InputError, PeriodLimitError
 
@@ -92,6 +92,8 @@ def value_of(function: GeneratingFunction, k: int) -> int:
 
 def _value(run: Run, choice: Choice, k: int) -> int:
     problem = choice.problem
+    if choice.backtracks:
+        return backtracked_value(run, problem, k, choice.seconds)
     if choice.method == "sweep" and k > 0:
         return swept_values(run, problem, choice.trellis, range(k, k + 1))[0]
     try:

@@ -102,8 +102,8 @@ def _tabulate(run: Run, vectors: Matrix) -> tuple[tuple[int, int, Vector, int], 
     return tuple(sorted((*key, n) for key, n in table.items()))
 
 
-def subset_table(run: Run, vectors: Matrix) -> SubsetTable:
-    rows = run.remember("subsets", lambda: _tabulate(run, vectors))
+def subset_table(run: Run, vectors: Matrix, name: str = "subsets") -> SubsetTable:
+    rows = run.remember(name, lambda: _tabulate(run, vectors))
     return Counter({(size, rank, factors): n for size, rank, factors, n in rows})
 
 

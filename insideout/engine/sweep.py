@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from math import ceil, log
+
 from insideout.algebra.cyclotomic import Poles, degree_of
 from insideout.algebra.generating import GeneratingFunction
 from insideout.engine import estimates
+from insideout.engine.backtracking import Backtracking
 from insideout.engine.flats import sum_over_flats
 from insideout.engine.frontier import count_points, grouped, peak_bytes
 from insideout.engine.problem import Problem
 from insideout.engine.running.run import Run
+from insideout.engine.running.tasks import workspace
 from insideout.engine.search import Search
 from insideout.engine.symmetry import Symmetry
 from insideout.engine.tallies import POLES
 from insideout.engine.trellis import Trellis
+
+_MAX_SHARES = 4096
 
 
 def sweep_dilates(
@@ -31,6 +37,20 @@ def swept_values(run: Run, problem: Problem, trellis: Trellis, dilations: range)
     for pairs in run.map(sweep_dilates, (problem, trellis), batches, "dilations", peak):
         values.update(pairs)
     return [values[k] for k in dilations]
+
+
+def count_share(context: tuple[Problem, int], share: tuple[int, int]) -> int:
+    return workspace(_backtracking, context).count(*share)
+
+
+def _backtracking(context: tuple[Problem, int]) -> Backtracking:
+    return Backtracking(*context)
+
+
+def backtracked_value(run: Run, problem: Problem, k: int, seconds: float) -> int:
+    """Count one dilate by listing its points, in shares of about a second."""
+    n = min(4 ** ceil(log(1 + seconds, 4)), _MAX_SHARES)
+    return sum(run.map(count_share, (problem, k), [(i, n) for i in range(n)], "points"))
 
 
 def swept_function(

@@ -80,6 +80,9 @@ def subsets_against_polytopes(s: Subject, kind: str) -> Iterator[Comparison]:
         )
     )
     enumeration.require(n_pieces, _PIECES_BUDGET * s.effort, "pieces")
+    # The pieces' vertices have minors as denominators, and a series is as long as those.
+    largest = max(prod(factors) for _, _, factors in s.table().counts)
+    enumeration.require(n_pieces * largest, 40 * _PIECES_BUDGET * s.effort, "terms of series")
     if dim > _MAX_PIECE_DIMENSION + s.effort and n_pieces:
         s.require_tu()
     other = s.once(

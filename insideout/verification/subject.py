@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.complex import CellComplex
-from insideout.complexes.functions import FUNCTIONS, POLYTOPES, is_graphic
+from insideout.complexes.functions import FUNCTIONS, POLYTOPES
+from insideout.complexes.graphs import is_graphic
 from insideout.complexes.table import Table, table_of
 from insideout.complexes.unimodularity import is_strongly_quasi_unimodular, is_totally_unimodular
 from insideout.engine.estimates import duration

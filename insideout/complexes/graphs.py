@@ -1,0 +1,61 @@
+"""The chromatic polynomial of a graph, with a shortcut that no other complex has."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import prod
+from typing import Any
+
+from flint import fmpq_poly
+
+from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
+from insideout.complexes.complex import CellComplex
+from insideout.engine import subsets
+from insideout.engine.running.run import Run
+
+FROM_CHROMATIC = ("integral_chromatic", "modular_chromatic", "modular_tension")
+
+
+def is_graphic(X: CellComplex) -> bool:
+    return all(sorted(filter(None, column)) in ([], [-1, 1]) for column in X._columns)
+
+
+def _peel(neighbours: dict[int, set[int]]) -> list[int]:
+    """Remove vertices whose neighbours form a clique, while there are any; give their degrees."""
+    degrees, pending = [], set(neighbours)
+    while pending:
+        v = pending.pop()
+        around = neighbours[v]
+        if all(len(around - neighbours[u]) == 1 for u in around):
+            degrees.append(len(neighbours.pop(v)))
+            for u in around:
+                neighbours[u].remove(v)
+            pending |= around
+    return degrees
+
+
+def chromatic_polynomial(X: CellComplex, options: Mapping[str, Any]) -> fmpq_poly:
+    """Color what peeling leaves; each peeled vertex then has its degree in colors forbidden."""
+    edges = [(column.index(-1), column.index(1)) for column in X._columns if any(column)]
+    neighbours: dict[int, set[int]] = {v: set() for v in range(len(X.ridges))}
+    for u, v in edges:
+        neighbours[u].add(v)
+        neighbours[v].add(u)
+    with Run(options, X._subject) as run:
+        if len(edges) < len(X.facets):  # a loop
+            return fmpq_poly()
+        peeled = prod(fmpq_poly([-degree, 1]) for degree in _peel(neighbours))
+        core = {tuple(sorted(edge)): None for edge in edges if neighbours.keys() >= set(edge)}
+        vectors = tuple(tuple((w == v) - (w == u) for w in neighbours) for u, v in core)
+        table = subsets.subset_table(run, vectors, "subsets of the core")
+    terms = subsets.characteristic_terms(table, len(neighbours))
+    return peeled * fmpq_poly([terms[j, ()] for j in range(len(neighbours) + 1)])
+
+
+def from_chromatic(chromatic: fmpq_poly, name: str) -> QuasiPolynomial:
+    """Derive one of the functions FROM_CHROMATIC."""
+    if name == "integral_chromatic":  # only differences matter, and there are 2k - 1 colors
+        return from_polynomial(chromatic(fmpq_poly([-1, 2])))
+    if name == "modular_tension" and chromatic:
+        chromatic = chromatic.right_shift(next(j for j, c in enumerate(chromatic.coeffs()) if c))
+    return from_polynomial(chromatic)

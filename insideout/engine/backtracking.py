@@ -1,0 +1,96 @@
+"""A sweep that lists its partial points, for small dilates whose states would fill no array.
+
+Coordinates are fixed one at a time, for many partial points at once. A point is dropped as soon as
+it lies on a hyperplane, or no choice of the later coordinates within their ranges can save it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import ceil, floor
+
+import numpy as np
+
+from insideout.algebra.lattices import INT64_SAFE, Array, dot, hermite, identity, transpose
+from insideout.backends import polyhedra
+from insideout.engine.problem import Problem
+
+_POINTS_AT_ONCE = 2**14
+_SAMPLE = 200
+_MAX_RANGE = 2**10
+
+
+class Backtracking:
+    """The k-th dilate of a problem. Unless it `applies`, it is too wide for this or for int64."""
+
+    def __init__(self, problem: Problem, k: int) -> None:
+        # In Hermite coordinates, each row depends on as few of the last coordinates as it can.
+        *linear, constants = transpose((*problem.facets, *problem.hyperplanes))
+        origin, *directions = hermite([(1, *constants), *[(0, *column) for column in linear]])
+        rows = transpose([*directions, origin])[1:]
+        facets, holes = rows[: len(problem.facets)], rows[len(problem.facets) :]
+        ranges = polyhedra.ranges(facets, identity(problem.dim + 1)[:-1])
+        box = [(ceil(k * low), floor(k * high)) for low, high in ranges]
+        reach = [*[1 + max(map(abs, ends)) for ends in box], k]
+        self.applies = all(high - low < _MAX_RANGE for low, high in box) and all(
+            dot(map(abs, row), reach) < INT64_SAFE // 2 for row in rows
+        )
+        self._levels: list[tuple[Array, Array]] = []
+        for j, (low, high) in enumerate(box if self.applies else ()):
+            # A row here is a constant, and the coefficients up to that of coordinate j.
+            limits = [(-low, *[0] * j, 1), (high, *[0] * j, -1)]
+            for row in (row for row in facets if row[j]):
+                later = zip(row[j + 1 : -1], box[j + 1 :], strict=True)
+                room = sum(max(a * least, a * most) for a, (least, most) in later)
+                limits.append((k * row[-1] + room - (not problem.boundary), *row[: j + 1]))
+            due = [(k * r[-1], *r[: j + 1]) for r in holes if r[j] and not any(r[j + 1 : -1])]
+            self._levels.append((np.array(limits), np.array(due, np.int64).reshape(-1, j + 2)))
+
+    def _choices(self, points: Array) -> tuple[Array, Array]:
+        """Give the least next coordinate of each point (1, x_0, ...), and a table of the free."""
+        limits, holes = self._levels[points.shape[1] - 1]
+        slopes = limits[:, -1]
+        steps = points @ limits[:, :-1].T // np.abs(slopes)
+        low, high = -steps[:, slopes > 0].min(axis=1), steps[:, slopes < 0].min(axis=1)
+        lengths = np.maximum(high - low + 1, 0)
+        # The last column stays empty, and takes the holes that are out of range.
+        free = np.arange(lengths.max(initial=0) + 1) < lengths[:, None]
+        roots, rests = np.divmod(-(points @ holes[:, :-1].T), holes[:, -1])
+        places = np.where(rests == 0, roots - low[:, None], -1).clip(-1, free.shape[1] - 1)
+        np.put_along_axis(free, places, values=False, axis=1)
+        return low, free
+
+    def _extended(self, points: Array) -> Array:
+        low, free = self._choices(points)
+        parents, offsets = free.nonzero()
+        return np.column_stack([points[parents], low[parents] + offsets])
+
+    def _in_chunks(self, points: Array) -> Iterator[Array]:
+        limits = self._levels[points.shape[1] - 1][0]
+        size = 1 + 8 * _POINTS_AT_ONCE // max(8, int(limits[0, 0] + limits[1, 0]))
+        return (points[i : i + size] for i in range(0, len(points), size))
+
+    def _completions(self, points: Array) -> int:
+        if points.shape[1] == len(self._levels):
+            return sum(int(self._choices(chunk)[1].sum()) for chunk in self._in_chunks(points))
+        return sum(self._completions(self._extended(chunk)) for chunk in self._in_chunks(points))
+
+    def count(self, part: int = 0, n_parts: int = 1) -> int:
+        """Count one of several shares of the points."""
+        points = np.ones((1, 1), dtype=np.int64)
+        while 0 < len(points) < 4 * n_parts and points.shape[1] < len(self._levels):
+            points = self._extended(points)
+        return self._completions(points[part::n_parts])
+
+    def work(self) -> float:
+        """Estimate the array cells that the count would touch, by following a sample."""
+        chooser = np.random.default_rng(0)
+        points, weight, total = np.ones((1, 1), dtype=np.int64), 1.0, 0.0
+        for j, (limits, holes) in enumerate(self._levels):
+            cells = (len(limits) + len(holes) + 2) * (1 + j / 8) + (limits[0, 0] + limits[1, 0]) / 8
+            total += weight * len(points) * float(cells)
+            points = self._extended(points)
+            if len(points) > _SAMPLE:
+                weight = min(weight * len(points) / _SAMPLE, 1e100)
+                points = points[chooser.choice(len(points), _SAMPLE, replace=False)]
+        return total
