@@ -157,12 +157,15 @@ def require_verified(subject, tally):
     tally["values enumerated"] += sum(len(check.comparisons) for check in report.checks)
 
 
-def backtracked(problem, k):
+def require_backtracked(problem, k, expected, tally):
     with (
         mock.patch.object(planner, "_BACKTRACKING_SECONDS", -1),
         mock.patch.object(estimates, "sweep_seconds", return_value=math.inf),
+        mock.patch("insideout.engine.solve.swept_values", side_effect=io.LimitError),
+        contextlib.suppress(io.LimitError),  # it declines what is too wide
     ):
-        return problem.count(k, method="sweep", workers=1)
+        require(problem.count(k, method="sweep", workers=1) == expected, "backtracking", k)
+        tally["values by backtracking"] += 1
 
 
 def check_inside_out(rng, tally):
@@ -174,7 +177,7 @@ def check_inside_out(rng, tally):
     compare_methods(problem.ehrhart_quasipolynomial, function, methods, rng, tally)
     for k in (1, rng.randint(2, 9)):
         require(problem.count(k, method="sweep") == problem.count(k) == function(k), "count", k)
-        require(backtracked(problem, k) == function(k), "backtracking", k)
+        require_backtracked(problem, k, function(k), tally)
     with mock.patch("insideout.engine.solve._function", side_effect=io.errors.PeriodLimitError):
         k = rng.randint(1, 10**20)
         require(
@@ -253,8 +256,7 @@ def check_large_entries(rng, tally):
     k = rng.randint(1, 4)
     direct = len(Points(problem).off_hyperplanes(k, interior=not problem.include_boundary))
     require(problem.count(k, workers=1) == direct, "count", k)
-    with contextlib.suppress(io.LimitError):
-        require(backtracked(problem, k) == direct, "backtracking", k)
+    require_backtracked(problem, k, direct, tally)
     tally["values enumerated"] += 1
 
 

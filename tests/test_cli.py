@@ -221,3 +221,10 @@ def test_weak_relations_alone_give_the_textbook_series(cli):
     assert r"\sum_{k \ge 0}" in cli("ehrhart triangle.txt --series --output latex").out
     cli("check triangle.txt --formula", "f(k) = (k^{2} + 3k + 2)/2")
     cli("check triangle.txt --terms", "[3, 6, 10, ...]")
+
+
+def test_one_function_finds_its_checkpoint_among_those_of_all(cli):
+    cli("complex complete-graph:4 --checkpoint saved")
+    for name in ("integral-flow", "integral-tension", "modular-flow", "modular-chromatic"):
+        cli(f"complex complete-graph:4 --checkpoint saved -f {name}")
+    assert not Path("saved").exists()

@@ -293,6 +293,11 @@ def test_latte_inequalities_or_vertices():
         (io.read_complex, "p edge 3 2\ne 1 2\n", "2 edges are declared, but 1"),
         (io.read_complex, "0--1--2\n2--3\n3--0", "line 1: expected an edge"),
         (io.read_complex, "123 124 134", "need blanks"),
+        (io.read_complex, "{123, 124, 134}", "need blanks"),
+        (io.read_complex, "  source target\n0 1 2\n1 2 3\n2 3 1", "line 2: .*number the rows"),
+        (io.read_complex, "1. 1 2\n2. 2 3\n3. 3 1", "look numbered"),
+        (io.read_complex, "e1 a b\ne2 b c\ne3 c a", "looks like a tag"),
+        (io.read_complex, "[1 0|1]\n[0 1|1]\n[1 1|0]", "cannot be a vertex"),
         (io.read_complex, "{abc, abd, acd}", "reads as one simplex"),
         (io.read_complex, "a-b, b-c, c-a", "reads as one simplex"),
         (io.read_complex, "({1,2,3,4},{{1,2},{2,3},{1,3}})", "remove the vertices"),
@@ -351,6 +356,12 @@ def test_simplices_that_are_not_facets_are_reported(caplog):
 )
 def test_lists_of_points(text, format):
     assert io.read_polytope(saved(text), format).vertices == ((0, 0), (0, 0.5), (2, 0))
+
+
+@pytest.mark.parametrize("text", ["3 2\n0 0\n1 0\n0 1", '"x" "y"\n"1" 0 0\n"2" 2 0\n"3" 0 3'])
+def test_sizes_and_row_numbers_are_not_coordinates(text):
+    with pytest.raises(io.InputError, match=r"could be a size|could number the rows"):
+        io.read_polytope(saved(text), "vertices")
 
 
 class Trap:

@@ -43,7 +43,9 @@ class Parser:
     def __init__(self, text: str, functions: frozenset[str] = frozenset()) -> None:
         text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
         if match := re.search(r"(?<![\w.])[0-9.]+[eE][+-]?[0-9]", text):
-            raise InputError(f"{shown(match[0])} could be an exponent or a product; use * or ^")
+            raise InputError(
+                f"{shown(match[0])} could be an exponent or a product; use * or write it out"
+            )
         text = re.sub(r"\^\{([^{}]*)\}", r"^(\1)", text)
         for match in re.finditer(r"\b([^\W\d]\w*)\( *([0-9]+) *\)", text):
             if match[1].lower() not in functions:
@@ -131,4 +133,6 @@ class Parser:
             arguments = self.expressions()
             self.expect(")")
             return "call", text.lower(), *arguments
+        if not text.partition("[")[0].isidentifier():
+            raise InputError(f"{shown(text)} is not a name; write a fraction as p/q")
         return "name", text.replace(" ", "")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from flint import fmpq_poly
@@ -127,7 +128,10 @@ def complex_answers(
     def options_for(name: str, methods: Sequence[str]) -> dict[str, Any]:
         # Among all the functions, a method is used for those that it applies to.
         chosen = {**options, "method": method if names or method in methods else "auto"}
-        return with_own_checkpoint(chosen, "" if len(names) == 1 else name)
+        own = with_own_checkpoint(chosen, name)
+        # One function takes the plain path, unless a run of several has left it a file.
+        resumes = own["checkpoint"] and Path(own["checkpoint"]).exists()
+        return chosen if len(names) == 1 and not resumes else own
 
     @cache
     def table() -> Table | LimitError:
@@ -144,7 +148,7 @@ def complex_answers(
     @cache
     def chromatic() -> Any:
         if names:
-            return chromatic_polynomial(X, options_for("chromatic", ()))
+            return chromatic_polynomial(X, options_for("subsets", ()))
         # The flows need the whole table anyway.
         return fmpq_poly(list(known_table().modular("chromatic").coefficients()))
 

@@ -91,7 +91,11 @@ def hashable(cell: Any, line: int) -> Any:
     """Check a vertex: an integer, a name, or a tuple of those."""
     if isinstance(cell, list):
         return tuple(hashable(part, line) for part in cell)
-    if cell == "" or not isinstance(cell, int | str) or (isinstance(cell, str) and "->" in cell):
+    if (
+        cell == ""
+        or not isinstance(cell, int | str)
+        or (isinstance(cell, str) and re.search(r"->|\|", cell))
+    ):
         raise InputError(f"line {line}: {shown(str(cell))} cannot be a vertex")
     return cell
 

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections import Counter
 from typing import Any
 
+from insideout.algebra.exact import shown
 from insideout.complexes.cells import require_size
 from insideout.complexes.complex import CellComplex
 from insideout.errors import InputError
 from insideout.formats.graphs import graph_of_edges, hashable
 from insideout.formats.matrices import complex_of_matrix, could_be_adjacency, matrix_of
 from insideout.formats.source import ambiguous
-from insideout.formats.tables import Table, is_number, refuse_hidden_labels
+from insideout.formats.tables import Row, Table, is_number, refuse_hidden_labels
 
 MATRIX_FORMATS = ("matrix", "matrix-transposed", "matrix-labelled", "adjacency")
 EDGE_FORMATS = ("edges", "edges-simple", "edges-counted")
 FACET_FORMATS = ("facets", "facets-counted", "polygons")
+
+_TAG = re.compile(r"(?:e|f|[Ee]dge|[Ff]acet?)_?\d*")
 
 logger = logging.getLogger("insideout")
 
@@ -68,13 +72,13 @@ def _guess_among_numbers(table: Table, hint: str) -> str:
     is_negative = any(x < 0 for row in rows for x in row)
     if len(widths) > 1:
         return "matrix" if is_negative or 4 * n_repeating > len(rows) else "facets"
-    if hint and not is_negative:
-        return hint
     (width,) = widths
     entries = [x for row in rows for x in row]
     if 1 in (width, len(rows)) and len(entries) > 2 and min(entries) >= 10:
         cause = "these could be entries, or facets that need blanks, as 1 2 3 for 123"
         raise ambiguous(table.line, cause, "matrix")
+    if hint and not is_negative:
+        return hint
     if table.row_labels is None and (width == 2 or not n_repeating) and is_plainly_a_complex(rows):
         return "edges" if width == 2 else "facets"
     others = [] if is_negative or (width != 2 and 4 * n_repeating > len(rows)) else ["facets"]
@@ -120,6 +124,16 @@ def _guess(table: Table, hint: str) -> str:
     return "edges" if widths == {2} else "facets"
 
 
+def _refuse_tags(rows: list[Row]) -> None:
+    """Stop at a first column such as e1, e2, ..., which names the cells and not vertices."""
+    is_tag = [[isinstance(x, str) and bool(_TAG.fullmatch(x)) for x in cells] for _, cells in rows]
+    if len(rows) > 1 and all(len(row) > 2 and row[0] and not any(row[1:]) for row in is_tag):
+        line, (tag, *_) = rows[0]
+        raise InputError(
+            f"line {line}: {shown(tag)} looks like a tag; remove or rename that column"
+        )
+
+
 def complex_of_table(table: Table, format: str | None, hint: str = "") -> tuple[CellComplex, str]:
     """Build the complex, and name the format that it was read in."""
     rows = table.rows
@@ -143,6 +157,7 @@ def complex_of_table(table: Table, format: str | None, hint: str = "") -> tuple[
                     "adjacency",
                 )
         return complex_of_matrix(matrix, chosen, table.row_labels, table.column_labels), chosen
+    _refuse_tags(rows)
     vertices = None
     if chosen.endswith("-counted"):
         if _is_counted(table.cells) not in (chosen, "matrix"):

@@ -52,6 +52,8 @@ def _read_vertices(source: Source) -> Polytope:
         rows = nested.rows_of(chunks[0])
     else:
         raise InputError("line 1: expected one list of points")
+    if rows and rows[0][1] == [len(rows) - 1, len(rows[-1][1])]:
+        raise InputError(f"line {rows[0][0]}: this could be a size; remove it, or list it last")
     for line, cells in rows:
         if not all(map(is_number, cells)) or len(cells) != len(rows[0][1]):
             raise InputError(f"line {line}: expected a point with {len(rows[0][1])} coordinates")

@@ -86,6 +86,9 @@ def _split(source: Source) -> list[Row]:
         for n, line in source.lines()
         if not _NOT_DATA.match(line)
     ]
+    numbered = [n for n, line in lines if re.fullmatch(r"\s*\d+[.)]\s[^.]*", line)]
+    if len(numbered) > 1 and 2 * len(numbered) > len(lines):
+        raise InputError(f"line {numbered[0]}: the lines look numbered; remove the numbers")
     # With decimal commas, "1,0;2,0" would be a single row.
     if len(lines) == 1 and not re.search(r"\d,\d", lines[0][1]):
         lines = [(lines[0][0], row) for row in _rows_in_one_line(lines[0][1])]
@@ -211,6 +214,17 @@ def _named_table(rows: list[Row], is_list: bool) -> Table:
     return Table(rows)
 
 
+def _refuse_row_numbers(header: list[Any], body: list[Row]) -> None:
+    """Stop at the row numbers that pandas and R print under a header that is one cell short."""
+    firsts, width = [cells[0] for _, cells in body], len(body[0][1])
+    counts_up = any(firsts == list(range(i, i + len(body))) for i in (0, 1))
+    if counts_up and len(body) > 1 and len(header) == width - 1 > 1:
+        raise InputError(
+            f"line {body[0][0]}: the first column could number the rows. Remove it, or for a "
+            "matrix use format='matrix-labelled'; if the line above is a title, start it with #"
+        )
+
+
 def read_table(source: Source, *, labelled: bool = False, is_list: bool = False) -> Table:
     """Read a table; `is_list` says that it is known to hold facets or edges."""
     rows = _split(source)
@@ -229,6 +243,7 @@ def read_table(source: Source, *, labelled: bool = False, is_list: bool = False)
     has_corner = len(header) == len(body[0][1]) > 1 and bool(_CORNER.fullmatch(str(header[0])))
     if labelled or has_corner:
         return _numeric_table(header, body, has_row_labels=True)
+    _refuse_row_numbers(header, body)
     has_names = not any(map(is_number, firsts))
     if has_names and not is_list and _could_be_labels(firsts):
         if all(str(label).endswith(":") for label in firsts) and str(firsts[0])[:-1].isdigit():
@@ -253,5 +268,5 @@ def refuse_hidden_labels(table: Table) -> None:
     )
     counts_up = table.row_labels is not None and [list(range(1, len(cells[0]) + 1))] == margins
     if inner and (stands_out or counts_up):
-        cause = "the first row or column could be labels or entries"
+        cause = "the first row or column could be labels or entries (remove a header of numbers)"
         raise ambiguous(table.line, cause, "matrix", "matrix-labelled")

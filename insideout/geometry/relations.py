@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -87,6 +88,18 @@ def _read(
     return found, declared
 
 
+def _refuse_idle_equations(found: list[tuple[Relation, str]], used: set[str]) -> None:
+    """Stop at a misnamed dilation, or a product such as ab, that would void its one equation."""
+    uses = Counter(name for (form, _), _ in found for name in form)
+    for (form, operator), place in found:
+        for name in (name for name in form if operator == "=" and uses[name] == 1):
+            if name in ("n", "N", "K", "t") or (len(name) > 1 and set(name) <= used):
+                raise InputError(
+                    f"{place}: {shown(name)} occurs nowhere else. The dilation is {_DILATION}, and "
+                    "products are not linear; if it is a variable, declare the variables"
+                )
+
+
 def system_of(relations: Any, variables: Any) -> tuple[Polytope, Arrangement, bool]:
     """Return the polytope, the hyperplanes, and whether the polytope's boundary counts."""
     if isinstance(variables, str):
@@ -94,6 +107,7 @@ def system_of(relations: Any, variables: Any) -> tuple[Polytope, Arrangement, bo
     found, declared = _read(relations, None if variables is None else items(variables, "variables"))
     if declared is None:
         used = {name for (form, _), _ in found for name in form}
+        _refuse_idle_equations(found, used)
         declared = sorted(used - {"", _DILATION}, key=_natural_order)
     names = dict.fromkeys(map(_name, declared))
     if len(names) != len(declared):

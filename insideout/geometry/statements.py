@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Set
 from fractions import Fraction
 from itertools import combinations, pairwise, product
 
-from insideout.algebra.exact import Rational
+from insideout.algebra.exact import Rational, shown
 from insideout.algebra.expressions import RELATIONS, Parser, Tree
 from insideout.errors import InputError, LimitError
 
@@ -94,8 +95,29 @@ def _parting(forms: list[Form], operators: list[str], constants: Set[str]) -> in
     )
 
 
+def _refuse_lookalikes(text: str) -> None:
+    bare = re.sub(r"\[[^][]*\]", "", text).strip()
+    groups = re.split(r"[<>=\u2260\u2264\u2265]", bare)
+    for part, pattern, cause in (
+        (
+            bare,
+            r"^\(?\d+[.)](?=\s+[\w(])|(?<=[\w)]\s)\s{0,80}\(\d+\)$",
+            "the number of a relation; remove it",
+        ),
+        (
+            f"{groups[0]};{groups[-1]}",
+            r"(?<![\w.])\d+,\d+",
+            "one number; write p/q, or add a blank",
+        ),
+        (bare, r"(?<![\w)\s])\s*\+-", "both signs; write a relation for each"),
+    ):
+        if match := re.search(pattern, part):
+            raise InputError(f"{shown(match[0].strip())} could mean {cause}")
+
+
 def parse_relations(text: str, constants: Set[str]) -> Iterator[Relation]:
     """Read relations parted by commas; `constants` holds "" and the name of the dilation."""
+    _refuse_lookalikes(text)
     parser = Parser(text, _DISTINCT)
     trees, operators = [parser.expressions()], []
     while operator := parser.take(*RELATIONS):
