@@ -364,3 +364,14 @@ def test_every_catalogue_family_builds():
 def test_bad_catalogue_names(name, message):
     with pytest.raises(io.InputError, match=message):
         catalog.get(name)
+
+
+def test_listings_give_a_first_witness_of_large_inputs():
+    grid, petersen = catalog.get("grid:12,12"), catalog.get("petersen")
+    coloring = next(io.proper_colorings(grid, 2, modular=True))
+    assert all(coloring[c.index(1)] != coloring[c.index(-1)] for c in grid._columns)
+    flow = next(io.nowhere_zero_flows(petersen, 1000, modular=True))
+    assert all(flow) and not any(dot(row, flow) % 1000 for row in petersen.boundary)
+    X = catalog.get("complete-graph:8")
+    assert io.is_acyclic(X, next(io.compatible_pairs(X, "tension", 1))[0])
+    assert len(next(io.modular_pairs(X, "flow", 3))[1]) == 28

@@ -202,12 +202,18 @@ def test_a_dilation_past_the_range_of_floats():
 def test_peeling_a_graph_agrees_with_its_subsets(edges):
     for graph in (edges, [(u, v) for u, v in edges if u != v]):
         X = io.CellComplex.from_graph(graph, range(8))
-        for function in (io.modular_chromatic, io.modular_tension):
+        for function in (io.modular_chromatic, io.modular_tension, io.n_acyclic_orientations):
             assert function(X) == function(X, method="subsets")
 
 
 def test_chordal_graphs_need_no_table():
-    assert io.modular_chromatic(catalog.get("complete-graph:30"))(31) == factorial(31)
+    X = catalog.get("complete-graph:30")
+    assert io.modular_chromatic(X)(31) == factorial(31) == 31 * io.n_acyclic_orientations(X)
+
+
+def test_many_facets_on_many_vertices():
+    differences = [[(i == a) - (i == b) for i in range(12)] for a in range(13) for b in range(13)]
+    assert Polytope(differences, [1] * 169).count(1) == 2**13 - 1
 
 
 def test_subsets_past_64_bits():

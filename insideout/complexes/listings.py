@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from heapq import merge
+from itertools import tee
 from typing import Any
 
 from insideout.algebra.exact import Matrix, Vector, integer, integer_vector, shown
@@ -20,9 +20,11 @@ PartialOrientation = dict[Any, int]
 
 
 def _lattice_points(
-    basis: Matrix, bounds: Sequence[tuple[int, int]], nonzero: Sequence[bool]
+    basis: Matrix, bounds: Sequence[tuple[int, int]], nonzero: Sequence[bool], modulus: int
 ) -> Iterator[Vector]:
-    """Search a lattice with a Hermite basis, testing each coordinate as soon as it is settled."""
+    """Search a lattice with a triangular basis, testing each coordinate once it is settled."""
+    if modulus:  # reducing the points stands for the rows that are multiples of the modulus
+        basis = tuple(filter(any, (tuple(x % modulus for x in row) for row in basis)))
     settled: list[list[int]] = [[] for _ in range(len(basis) + 1)]
     for j, column in enumerate(transpose(basis, len(bounds))):
         settled[max((i + 1 for i, x in enumerate(column) if x), default=0)].append(j)
@@ -34,7 +36,8 @@ def _lattice_points(
         middle = max(first, min(-(point[j] // row[j]), last + 1))
         rising, falling = range(middle, last + 1), range(middle - 1, first - 1, -1)
         for c in merge(rising, falling, key=lambda c: abs(point[j] + c * row[j])):
-            yield tuple([x + c * y for x, y in zip(point, row, strict=True)])
+            moved = [x + c * y for x, y in zip(point, row, strict=True)]
+            yield tuple([x % modulus for x in moved] if modulus else moved)
 
     pending: list[Iterator[Vector]] = [iter([(0,) * len(bounds)])]
     while pending:
@@ -51,35 +54,55 @@ def _lattice_points(
                 pending.append(moves(point, basis[depth]))
 
 
+def _neighbours_first(X: CellComplex) -> list[int]:
+    """Order the ridges breadth first through shared facets, so that a conflict shows early."""
+    supports = [[r for r, x in enumerate(column) if x] for column in X._columns]
+    found: dict[int, None] = {}
+    for root in range(len(X.ridges)):
+        queue = [root]
+        for r in queue:
+            if r not in found:
+                found[r] = None
+                queue += [s for f, x in enumerate(X.boundary[r]) if x for s in supports[f]]
+    return list(found)
+
+
+def _colorings(
+    X: CellComplex, box: tuple[int, int], modulus: int, nonzero: bool
+) -> Iterator[tuple[Vector, Vector]]:
+    """Search the lattice of all (c, c∂), with each facet right after the last of its ridges."""
+    n, m, ridges = len(X.ridges), len(X.facets), _neighbours_first(X)
+    turn = {r: i for i, r in enumerate(ridges)}
+    last = [max((turn[r] for r, x in enumerate(column) if x), default=-1) for column in X._columns]
+    order = sorted(range(n + m), key=lambda j: (turn[j], 0) if j < n else (last[j - n], 1))
+    basis = tuple(
+        tuple(int(j == r) if j < n else X.boundary[r][j - n] for j in order) for r in ridges
+    )
+    reach = [box[1] * sum(map(abs, column)) for column in X._columns]
+    bounds = [box if j < n or modulus else (-reach[j - n], reach[j - n]) for j in order]
+    place = sorted(range(n + m), key=order.__getitem__)
+    for point in _lattice_points(basis, bounds, [nonzero and j >= n for j in order], modulus):
+        yield tuple(point[i] for i in place[:n]), tuple(point[i] for i in place[n:])
+
+
 def _vectors(
     X: CellComplex, kind: str, bound: int, modulus: int, nonzero: bool
 ) -> Iterator[tuple[Vector, Vector]]:
     """Yield each vector with its values on the facets; within the bound, or modulo `modulus`."""
     n, m = len(X.ridges), len(X.facets)
     box = (0, modulus - 1) if modulus else (-bound, bound)
-    multiples = [[modulus * x for x in row] for row in identity(m)]
+    if kind == "chromatic":
+        return _colorings(X, box, modulus, nonzero)
     if kind == "flow":
         slack = [[modulus * x for x in row] for row in identity(n)]
         basis = [
             w[:m] for w in kernel([(*a, *b) for a, b in zip(X.boundary, slack, strict=True)], m + n)
         ]
-    elif kind == "tension":
-        basis = [*X.cut_basis, *map(tuple, multiples)] if modulus else list(X.tension_basis)
-    if kind != "chromatic":
-        return ((v, v) for v in _lattice_points(hermite(basis), [box] * m, [nonzero] * m))
-    # The lattice of all (c, c∂), with each facet's entry right after that of its last ridge.
-    last_ridge = [max((r for r, x in enumerate(column) if x), default=-1) for column in X._columns]
-    order = sorted(range(n + m), key=lambda j: (j, 0) if j < n else (last_ridge[j - n], 1))
-    rows = [(*unit, *row) for unit, row in zip(identity(n), X.boundary, strict=True)]
-    rows += [(*[0] * n, *row) for row in multiples]
-    reach = [bound * sum(map(abs, column)) for column in X._columns]
-    bounds = [box if j < n or modulus else (-reach[j - n], reach[j - n]) for j in order]
-    lattice = hermite([[row[j] for j in order] for row in rows])
-    place = sorted(range(n + m), key=order.__getitem__)
-    return (
-        (tuple(point[i] for i in place[:n]), tuple(point[i] for i in place[n:]))
-        for point in _lattice_points(lattice, bounds, [nonzero and j >= n for j in order])
-    )
+    elif modulus:
+        basis = [*X.cut_basis, *[tuple(modulus * x for x in row) for row in identity(m)]]
+    else:
+        basis = list(X.tension_basis)
+    return ((v, v) for v in _lattice_points(hermite(basis), [box] * m, [nonzero] * m, modulus))
 
 
 def _nowhere_zero(X: Any, kind: str, k: int, modular: bool) -> Iterator[Vector]:
@@ -153,10 +176,13 @@ def _with_signs(
     X: CellComplex, kind: str, bound: int, modulus: int
 ) -> Iterator[tuple[Vector, Vector, PartialOrientation]]:
     """Pair each vector with the signs that small tensions or flows can have on its zeros."""
+    unread: dict[Vector, Iterator[Vector]] = {}
 
-    @cache
-    def restrictions(zeros: Vector) -> list[Vector]:
-        return list(sign_vectors(*coordinate_hyperplanes(X, kind, zeros)))
+    def restrictions(zeros: Vector) -> Iterator[Vector]:
+        if zeros not in unread:
+            unread[zeros] = sign_vectors(*coordinate_hyperplanes(X, kind, zeros))
+        unread[zeros], copy = tee(unread[zeros])
+        return copy
 
     if not (X.coloops if kind == "flow" else X.loops):
         for vector, values in _vectors(X, kind, bound, modulus, nonzero=False):

@@ -15,7 +15,7 @@ from insideout.algebra.lattices import INT64_SAFE, Array, dot, hermite, identity
 from insideout.backends import polyhedra
 from insideout.engine.problem import Problem
 
-_POINTS_AT_ONCE = 2**14
+_CELLS_AT_ONCE = 2**17
 _SAMPLE = 200
 _MAX_RANGE = 2**10
 
@@ -66,8 +66,8 @@ class Backtracking:
         return np.column_stack([points[parents], low[parents] + offsets])
 
     def _in_chunks(self, points: Array) -> Iterator[Array]:
-        limits = self._levels[points.shape[1] - 1][0]
-        size = 1 + 8 * _POINTS_AT_ONCE // max(8, int(limits[0, 0] + limits[1, 0]))
+        limits, holes = self._levels[points.shape[1] - 1]
+        size = 1 + _CELLS_AT_ONCE // max(len(limits) + len(holes), int(limits[0, 0] + limits[1, 0]))
         return (points[i : i + size] for i in range(0, len(points), size))
 
     def _completions(self, points: Array) -> int:

@@ -60,7 +60,7 @@ def refuse_if_hopeless(seconds: float, job: str, force: bool) -> None:
     if seconds > HOPELESS_SECONDS and not force:
         raise LimitError(
             f"{job} looks hopeless: the estimate is {duration(seconds)} on one core. "
-            "Values from count(k) at small k may be within reach; "
+            "On a polytope, count(k) may still reach a small k; "
             "to insist, pass force=True (--force)"
         )
 

@@ -10,7 +10,6 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.lattices import Array, exact_array, exact_product
 from insideout.engine.charts import central_point
 
-_MANY_FACETS_A_DIMENSION = 12
 _TOUCHING = 1e-7
 
 
@@ -45,7 +44,8 @@ def normalized_volume(facets: Matrix) -> float:
 def has_few_vertices(facets: Matrix) -> bool:
     """Tell whether there are very many facets, and one vertex lies on a good share of them."""
     dim = len(facets[0]) - 1 if facets else 0
-    if dim < 5 or len(facets) < _MANY_FACETS_A_DIMENSION * dim:
+    # Polytopes cut out by root systems have up to 2·dim² facets, and very many vertices.
+    if dim < 5 or len(facets) < 3 * dim * dim:
         return False
     chooser, slacks = np.random.default_rng(0), np.ones(len(facets))
     try:

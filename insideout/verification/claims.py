@@ -119,6 +119,10 @@ def check_claim(
             else whole(k)
         )
 
+    if hasattr(claim, "as_expr"):  # a SymPy Poly
+        claim = claim.as_expr()
+    elif isinstance(claim, int | Fraction):
+        claim = QuasiPolynomial([claim])
     claimed: Values
     proved = False
     if isinstance(claim, str | QuasiPolynomial) or getattr(claim, "is_scalar", False):
