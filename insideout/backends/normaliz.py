@@ -31,8 +31,8 @@ from insideout.errors import ConsistencyError, LimitError
 
 # Normaliz refuses a series once a vertex denominator times the rank passes this.
 MAX_DEGREE_TIMES_RANK = 10**6
-# Elimination combines two products of two such minors, which fits in 64 bits.
-_MAX_MACHINE_MINOR = 2**30
+# Sums of products of two such minors fit in 64 bits.
+_MAX_MACHINE_MINOR = 2**28
 
 _CYCLOTOMIC_REPORT = re.compile(
     r"with cyclotomic denominator:\n([-\d\s]+)\ncyclotomic denominator:\n([\d:\s]+)\*\*\*"
