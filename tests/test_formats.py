@@ -331,6 +331,7 @@ def test_errors_name_the_file_and_the_cause(reader, data, message):
         ("a b c\na b d\n1 2 3\n1 2 4\n1 3 4\n2 3 4", "facets", (8, 11, 6)),
         ("Small graph\nu v\n1 2\n2 3\n3 1", None, (3, 3)),
         ("a b; b c; c a", None, (3, 3)),
+        ("1 2 3; 1 2 4; 1 3 5", None, (5, 7, 3)),
         ("1 2 3, 1 2 4, 1 3 4, 2 3 4", None, (4, 6, 4)),
         ("{1<->2, 2<->3, 3<->1}", None, (3, 3)),
         ("1 2 3\n1 3 4\n1 4 5\n1 2 5\n2 3 4 5", "polygons", (5, 8, 5)),

@@ -95,13 +95,15 @@ class GeneratingFunction:
         poles = stretched_poles(self.poles, step)
         return GeneratingFunction(self.numerator.inflate(step), poles)
 
+    def reciprocal_numerator(self) -> fmpz_poly:
+        """Return the numerator of F(1/z), over the same denominator."""
+        reverse = fmpz_poly(padded(self.numerator, degree_of(self.poles) + 1)[::-1])
+        return -reverse if dict(self.poles).get(1, 0) % 2 else reverse
+
     def reflected(self) -> GeneratingFunction:
         """Return k ↦ f(-k), whose series from k = 1 on is -F(1/z)."""
-        reverse = fmpz_poly(padded(self.numerator, degree_of(self.poles) + 1)[::-1])
-        sign = 1 if dict(self.poles).get(1, 0) % 2 else -1
-        return GeneratingFunction(
-            sign * reverse + self.numerator[0] * expanded(self.poles), self.poles
-        )
+        constant = self.numerator[0] * expanded(self.poles)
+        return GeneratingFunction(constant - self.reciprocal_numerator(), self.poles)
 
     def reduced(self) -> GeneratingFunction:
         """Cancel to lowest terms."""

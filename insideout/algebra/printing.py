@@ -78,20 +78,21 @@ def _is_sum(polynomial: fmpq_poly | fmpz_poly) -> bool:
 def _factored(polynomial: fmpq_poly, style: Style) -> str:
     content, factors = polynomial.numer().factor()
     scale = fmpq(content, polynomial.denom())
+    if scale.p == 1 and [multiplicity for _, multiplicity in factors] == [1]:
+        top = fmpq_poly(factors[0][0])
+        return _quotient(_terms(top, "k", style), str(scale.q), style, is_sum=_is_sum(top))
     text = {1: "", -1: "-"}.get(int(scale.p), str(scale.p))
     factors.sort(key=lambda pair: (pair[0].degree(), [abs(c) for c in pair[0].coeffs()]))
     for factor, multiplicity in factors:
         base = _terms(fmpq_poly(factor), "k", style)
         text += _power(f"({base})" if _is_sum(factor) else base, multiplicity, style)
-    if style.latex and scale.q != 1 and text.startswith("(") and text.index(")") == len(text) - 1:
-        text = text[1:-1]
     return _quotient(text, str(scale.q), style, is_sum=False)
 
 
 def polynomial_text(polynomial: fmpq_poly, style: Style) -> str:
     """Write a polynomial in k, factored unless that is clearly longer."""
     plain = _terms(polynomial, "k", style)
-    if polynomial.degree() < 1 or _factored(polynomial, style) == f"({plain})":
+    if polynomial.degree() < 1:
         return plain
     lengths = [len(form.replace(" ", "")) for form in (_factored(polynomial, TEXT), plain)]
     if style.latex:

@@ -11,8 +11,8 @@ from math import factorial, gcd
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from insideout.algebra.cyclotomic import cyclotomic, degree_of, expanded, ramanujan_terms
-from insideout.algebra.generating import GeneratingFunction, padded
+from insideout.algebra.cyclotomic import cyclotomic, expanded, ramanujan_terms
+from insideout.algebra.generating import GeneratingFunction
 
 # Up to this degree FLINT's division and extended gcd, which are quadratic, are the quickest.
 _SMALL_DEGREE = 100
@@ -79,9 +79,7 @@ def residues(function: GeneratingFunction) -> Iterator[tuple[int, list[fmpq_poly
     """
     poles = function.poles
     longest = max((m for _, m in poles), default=0)
-    reverse = fmpz_poly(padded(function.numerator, degree_of(poles) + 1)[::-1])
-    sign = -1 if dict(poles).get(1, 0) % 2 else 1
-    tops = _taylor_polynomials(fmpq_poly(sign * reverse), longest)
+    tops = _taylor_polynomials(fmpq_poly(function.reciprocal_numerator()), longest)
     bottoms = _taylor_polynomials(fmpq_poly(expanded(poles)), 2 * longest)
     binomials: Counter[int] = Counter()
     for n, m in poles:

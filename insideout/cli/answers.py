@@ -20,7 +20,7 @@ from insideout.complexes.graphs import (
     FROM_CHROMATIC,
     chromatic_polynomial,
     from_chromatic,
-    is_graphic,
+    goes_by_chromatic,
 )
 from insideout.complexes.table import Table, table_of
 from insideout.engine.estimates import duration
@@ -170,7 +170,7 @@ def complex_answers(
             if name == ORIENTATIONS:
                 yield Answer("acyclic_orientations", number=known_table().n_acyclic())
                 yield Answer("totally_cyclic_orientations", number=known_table().n_totally_cyclic())
-            elif name in FROM_CHROMATIC and method == "auto" and is_graphic(X):
+            elif name in FROM_CHROMATIC and goes_by_chromatic(X, options):
                 yield _answer(name, request, from_chromatic(chromatic(), name))
             elif family == "integral":
                 yield integral(name, kind)

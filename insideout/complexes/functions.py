@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from insideout.algebra.exact import integer, integer_vector
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.complex import CellComplex, as_complex
-from insideout.complexes.graphs import chromatic_polynomial, from_chromatic, is_graphic
+from insideout.complexes.graphs import chromatic_polynomial, from_chromatic, goes_by_chromatic
 from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
 from insideout.complexes.table import from_toric_count, table_of
 from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
@@ -42,7 +42,7 @@ def integral_chromatic(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
     3309198
     """
     X = as_complex(X)
-    if settings_of(options).method == "auto" and is_graphic(X):
+    if goes_by_chromatic(X, options):
         return from_chromatic(chromatic_polynomial(X, options), "integral_chromatic")
     return coloring_polytope(X).ehrhart_quasipolynomial(**options)
 
@@ -71,7 +71,7 @@ def integral_flow(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
 
 def _modular(X: Any, kind: str, options: Mapping[str, Any]) -> QuasiPolynomial:
     X, method = as_complex(X), settings_of(options).method
-    if method == "auto" and kind != "flow" and is_graphic(X):
+    if kind != "flow" and goes_by_chromatic(X, options):
         return from_chromatic(chromatic_polynomial(X, options), f"modular_{kind}")
     if method in ("auto", "subsets"):
         return table_of(X, options).modular(kind)

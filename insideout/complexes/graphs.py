@@ -11,6 +11,7 @@ from flint import fmpq_poly
 from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
 from insideout.complexes.complex import CellComplex
 from insideout.engine import subsets
+from insideout.engine.options import settings_of
 from insideout.engine.running.run import Run
 
 FROM_CHROMATIC = ("integral_chromatic", "modular_chromatic", "modular_tension")
@@ -18,6 +19,11 @@ FROM_CHROMATIC = ("integral_chromatic", "modular_chromatic", "modular_tension")
 
 def is_graphic(X: CellComplex) -> bool:
     return all(sorted(filter(None, column)) in ([], [-1, 1]) for column in X._columns)
+
+
+def goes_by_chromatic(X: CellComplex, options: Mapping[str, Any]) -> bool:
+    """Tell whether to take the shortcut; a method that is named is used as it stands."""
+    return settings_of(options).method == "auto" and is_graphic(X)
 
 
 def _peel(neighbours: dict[int, set[int]]) -> list[int]:

@@ -12,10 +12,10 @@ from typing import Any, Unpack
 from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.lattices import identity, transpose
 from insideout.complexes.complex import CellComplex, as_complex
-from insideout.complexes.graphs import chromatic_polynomial, is_graphic
+from insideout.complexes.graphs import chromatic_polynomial, goes_by_chromatic
 from insideout.complexes.table import table_of
 from insideout.engine.charts import Chart
-from insideout.engine.options import Options, settings_of
+from insideout.engine.options import Options
 from insideout.geometry.region import is_region, sign_vector, sign_vectors
 
 
@@ -88,7 +88,7 @@ def n_acyclic_orientations(X: Any, **options: Unpack[Options]) -> int:
     16680
     """
     X = as_complex(X)
-    if settings_of(options).method == "auto" and is_graphic(X):
+    if goes_by_chromatic(X, options):
         return abs(int(chromatic_polynomial(X, options)(-1).p))
     return table_of(X, options).n_acyclic()
 

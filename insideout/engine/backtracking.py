@@ -11,9 +11,10 @@ from math import ceil, floor
 
 import numpy as np
 
-from insideout.algebra.lattices import INT64_SAFE, Array, dot, hermite, identity, transpose
+from insideout.algebra.lattices import INT64_SAFE, Array, dot, identity, transpose
 from insideout.backends import polyhedra
-from insideout.engine.problem import Problem
+from insideout.engine.problem import Problem, hermite_frame
+from insideout.engine.sampling import bounded
 
 _CELLS_AT_ONCE = 2**17
 _SAMPLE = 200
@@ -25,9 +26,7 @@ class Backtracking:
 
     def __init__(self, problem: Problem, k: int) -> None:
         # In Hermite coordinates, each row depends on as few of the last coordinates as it can.
-        *linear, constants = transpose((*problem.facets, *problem.hyperplanes))
-        origin, *directions = hermite([(1, *constants), *[(0, *column) for column in linear]])
-        rows = transpose([*directions, origin])[1:]
+        rows = transpose(hermite_frame((*problem.facets, *problem.hyperplanes)))
         facets, holes = rows[: len(problem.facets)], rows[len(problem.facets) :]
         ranges = polyhedra.ranges(facets, identity(problem.dim + 1)[:-1])
         box = [(ceil(k * low), floor(k * high)) for low, high in ranges]
@@ -91,6 +90,6 @@ class Backtracking:
             total += weight * len(points) * float(cells)
             points = self._extended(points)
             if len(points) > _SAMPLE:
-                weight = min(weight * len(points) / _SAMPLE, 1e100)
+                weight = bounded(weight * len(points) / _SAMPLE)
                 points = points[chooser.choice(len(points), _SAMPLE, replace=False)]
         return total

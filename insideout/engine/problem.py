@@ -118,18 +118,24 @@ def has_unimodular_rows(problem: Problem) -> bool:
     return is_known_unimodular(standard, _UNIMODULARITY_BUDGET)
 
 
+def hermite_frame(rows: Matrix) -> Matrix:
+    """Give the forms' values on a Hermite basis of the directions, and last on an origin."""
+    *linear, constants = transpose(rows)
+    origin, *directions = hermite([(1, *constants), *[(0, *column) for column in linear]])
+    return tuple([values[1:] for values in (*directions, origin)])
+
+
 def direct_factors(rows: Matrix) -> list[tuple[list[int], Matrix]]:
     """Split forms into groups that depend on separate summands of the lattice.
 
     Each group comes as its indices, and as rows in Hermite coordinates of its summand, which
     are the same whatever coordinates the forms came in.
     """
-    columns = transpose(rows)
-    origin, *directions = hermite([(1, *columns[-1]), *[(0, *c) for c in columns[:-1]]])
+    *directions, origin = hermite_frame(rows)
     factors = []
     for members, support in blocks(directions):
         frame = transpose([*[directions[i] for i in members], origin])
-        factors.append(([j - 1 for j in support], tuple([frame[j] for j in support])))
+        factors.append((support, tuple([frame[j] for j in support])))
     return factors
 
 

@@ -126,7 +126,7 @@ def _guess(table: Table, hint: str) -> str:
 
 def _refuse_tags(rows: list[Row]) -> None:
     """Stop at a first column such as e1, e2, ..., which names the cells and not vertices."""
-    is_tag = [[isinstance(x, str) and bool(_TAG.fullmatch(x)) for x in cells] for _, cells in rows]
+    is_tag = ([isinstance(x, str) and bool(_TAG.fullmatch(x)) for x in cells] for _, cells in rows)
     if len(rows) > 1 and all(len(row) > 2 and row[0] and not any(row[1:]) for row in is_tag):
         line, (tag, *_) = rows[0]
         raise InputError(
