@@ -142,8 +142,9 @@ def test_a_timeout_holds_inside_a_library_call():
 
 def test_a_memory_limit_holds_inside_one_sweep():
     polytope = io.flow_polytope(catalog.get("complete-graph:7"))
-    with pytest.raises(io.LimitError, match="memory limit of 200 MB"):
-        polytope.count(40, method="sweep", force=True, memory_limit="200MB")
+    with pytest.raises(io.LimitError, match="memory limit of 20 MB"):
+        # The first slice's arrays alone pass the limit; without it the count takes hours.
+        polytope.count(40, method="sweep", force=True, memory_limit="20MB", timeout=60)
     assert not workers()
 
 
