@@ -23,7 +23,7 @@ import islpy
 import PyNormaliz_cpp as normaliz
 
 import insideout
-from insideout.engine.series.cones.summing import load_kernels
+from insideout.engine.cones.summing import load_kernels
 
 N_TERMS = 10
 LATTE = Path(find_spec("sage_wheels").submodule_search_locations[0], "bin")

@@ -20,11 +20,11 @@ from multiprocessing import get_context
 from trials import geometric, loops, statements
 
 import insideout as io
+from insideout.engine.cones.summing import load_kernels
 from insideout.engine.methods.flats import FLATS
-from insideout.engine.methods.subsets.merging import MERGING
-from insideout.engine.series.bulk import BULK
-from insideout.engine.series.cones.summing import load_kernels
-from insideout.engine.series.filling import SWEEP
+from insideout.engine.subsets.merging import MERGING
+from insideout.engine.sweep.filling import SWEEP
+from insideout.engine.triangulation.bulk import BULK
 
 SECONDS_A_CASE = 20
 

@@ -24,7 +24,7 @@ N_TERMS = 21
 @contextlib.contextmanager
 def _checkpoint_clock():
     """Add up the time spent on a checkpoint, which noise would hide in the time of a whole run."""
-    from insideout.engine.running import run
+    from insideout.running import run
 
     spent = []
 

@@ -12,8 +12,8 @@ from families import Input
 from polytopes import SLACK_SECONDS
 
 from insideout import catalog
-from insideout.engine.running.costs import seconds_of
-from insideout.engine.series.cones.summing import load_kernels
+from insideout.engine.cones.summing import load_kernels
+from insideout.running.costs import seconds_of
 
 NAMES = [
     "cube:7",

@@ -13,8 +13,8 @@ import insideout as io
 import insideout.plot
 from insideout import catalog
 from insideout.cli.app import app
-from insideout.engine.running.options import Options
 from insideout.formats.registry import COMPLEX_FORMATS, POLYTOPE_FORMATS
+from insideout.running.options import Options
 
 STORED = Path(__file__).parent / "stored"
 

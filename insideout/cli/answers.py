@@ -16,13 +16,13 @@ from insideout.complexes.functions import FUNCTIONS, POLYTOPES
 from insideout.complexes.sharing import SharedTable
 from insideout.engine.methods.interface import Topic
 from insideout.engine.methods.registry import names_for
-from insideout.engine.running.costs import duration
 from insideout.errors import InputError, LimitError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.values import count_flag, obeys_reciprocity, single_value
 from insideout.reductions.problem import CountingProblem
+from insideout.running.costs import duration
 
 ORIENTATIONS = "orientations"
 

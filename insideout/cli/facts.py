@@ -19,11 +19,11 @@ from insideout.cli.sources import Item, geometry_of, items_of
 from insideout.complexes.complex import CellComplex
 from insideout.complexes.functions import FUNCTIONS
 from insideout.complexes.table import table_of
-from insideout.engine.running.run import Run
 from insideout.errors import InputError, LimitError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
+from insideout.running.run import Run
 
 # A name, and how to find the fact.
 Facts = Iterator[tuple[str, Callable[[], Any]]]

@@ -15,8 +15,8 @@ from insideout.algebra.exact import integer, shown
 from insideout.cli.sources import CONSTRUCTIONS
 from insideout.complexes.functions import FUNCTIONS
 from insideout.engine.methods.registry import METHOD_NAMES
-from insideout.engine.running.options import settings_of
 from insideout.errors import InputError, LimitError, missing_extra
+from insideout.running.options import settings_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -17,9 +17,9 @@ from insideout.complexes.table import FOR_KIND, FOR_PERIOD, from_toric_count, ta
 from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
 from insideout.engine.methods.interface import Topic
 from insideout.engine.methods.registry import require_applicable
-from insideout.engine.running.options import Options, settings_of
 from insideout.errors import InputError
 from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.running.options import Options, settings_of
 
 KINDS = ("chromatic", "tension", "flow")
 

@@ -11,11 +11,11 @@ from flint import fmpq_poly
 
 from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
 from insideout.complexes.complex import CellComplex
-from insideout.engine.methods.subsets.modular import coloring_terms
-from insideout.engine.methods.subsets.sums import COLORINGS
-from insideout.engine.methods.subsets.table import subset_sums
-from insideout.engine.running.options import settings_of
-from insideout.engine.running.run import Run
+from insideout.engine.subsets.modular import coloring_terms
+from insideout.engine.subsets.sums import COLORINGS
+from insideout.engine.subsets.table import subset_sums
+from insideout.running.options import settings_of
+from insideout.running.run import Run
 
 FROM_CHROMATIC = ("integral_chromatic", "modular_chromatic", "modular_tension")
 

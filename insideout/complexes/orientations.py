@@ -15,8 +15,8 @@ from insideout.complexes.complex import CellComplex, as_complex
 from insideout.complexes.graphs import chromatic_polynomial, goes_by_chromatic
 from insideout.complexes.table import FOR_ACYCLIC, FOR_TOTALLY_CYCLIC, table_of
 from insideout.engine.model.charts import Chart
-from insideout.engine.running.options import Options
 from insideout.geometry.region import is_region, sign_vector, sign_vectors
+from insideout.running.options import Options
 
 
 def coordinate_hyperplanes(

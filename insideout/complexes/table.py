@@ -13,14 +13,14 @@ from insideout.algebra.tutte import TuttePolynomial
 from insideout.complexes.complex import CellComplex, as_complex
 from insideout.engine.methods.interface import Topic
 from insideout.engine.methods.registry import require_applicable
-from insideout.engine.methods.subsets.modular import (
+from insideout.engine.subsets.modular import (
     Terms,
     coloring_terms,
     flow_terms,
     function_of,
     gcd_product,
 )
-from insideout.engine.methods.subsets.sums import (
+from insideout.engine.subsets.sums import (
     COLORINGS,
     EVERYWHERE,
     FLOWS,
@@ -29,8 +29,8 @@ from insideout.engine.methods.subsets.sums import (
     Sums,
     terms_of,
 )
-from insideout.engine.methods.subsets.table import subset_sums
-from insideout.engine.running.run import Run
+from insideout.engine.subsets.table import subset_sums
+from insideout.running.run import Run
 
 # The least that each answer needs of the sum.
 FOR_KIND = {"chromatic": COLORINGS, "tension": COLORINGS, "flow": FLOWS}

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 
 from insideout.algebra.tutte import TuttePolynomial
 from insideout.complexes.table import table_of
-from insideout.engine.running.options import Options
 from insideout.geometry.arrangement import Arrangement
+from insideout.running.options import Options
 
 
 def tutte_polynomial(X: Any, **options: Unpack[Options]) -> TuttePolynomial:

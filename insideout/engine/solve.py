@@ -10,6 +10,9 @@ from typing import Any
 
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction, Plain
+from insideout.engine.cones.counting import plan_cones
+from insideout.engine.cones.kernel import VOLUME
+from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
 from insideout.engine.methods import sampling
 from insideout.engine.methods.cones import ConesMethod
 from insideout.engine.methods.flats import FlatsMethod, sum_over_flats
@@ -22,13 +25,10 @@ from insideout.engine.model.description import Description, is_small
 from insideout.engine.model.problem import Problem, direct_factors, normal_rank
 from insideout.engine.planning.planner import Choice, choose, explained, sampled
 from insideout.engine.planning.rivals import against_normaliz, normaliz_volume, runner_up_allowance
-from insideout.engine.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import Task
-from insideout.engine.series.cones.counting import plan_cones
-from insideout.engine.series.cones.kernel import VOLUME
-from insideout.engine.series.cones.tasks import kept_in_checkpoint, runner_for
 from insideout.engine.symmetry.orbits import orbit_count
+from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
+from insideout.running.run import Run
+from insideout.running.tasks import Task
 
 logger = logging.getLogger("insideout")
 

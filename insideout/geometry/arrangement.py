@@ -36,19 +36,19 @@ from insideout.engine.methods.intervals import (
     interval_table,
 )
 from insideout.engine.methods.registry import require_applicable
-from insideout.engine.methods.subsets.modular import Terms, coloring_terms, function_of
-from insideout.engine.methods.subsets.sums import COLORINGS
-from insideout.engine.methods.subsets.table import subset_sums
 from insideout.engine.model.charts import Chart
 from insideout.engine.model.description import Description
 from insideout.engine.model.problem import Problem, problem_of
-from insideout.engine.running.options import Options
-from insideout.engine.running.run import Run
+from insideout.engine.subsets.modular import Terms, coloring_terms, function_of
+from insideout.engine.subsets.sums import COLORINGS
+from insideout.engine.subsets.table import subset_sums
 from insideout.errors import InputError
 from insideout.geometry.base import Immutable, linear_system, slack_rows
 from insideout.geometry.counting import Question
 from insideout.geometry.reading import hyperplanes_of
 from insideout.geometry.region import Region, sign_vectors
+from insideout.running.options import Options
+from insideout.running.run import Run
 
 
 class Arrangement(Immutable):

@@ -15,13 +15,13 @@ from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import rank
 from insideout.algebra.parts import value_of
 from insideout.algebra.sparse import sparse_vectors
-from insideout.engine.methods.subsets.sums import ZERO, At
-from insideout.engine.methods.subsets.table import subset_sums
 from insideout.engine.model.charts import dilation_row
 from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.running.run import Run
+from insideout.engine.subsets.sums import ZERO, At
+from insideout.engine.subsets.table import subset_sums
 from insideout.geometry.operations import minkowski_sum
+from insideout.running.run import Run
 
 
 class Construction(Description, ABC):

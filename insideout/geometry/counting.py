@@ -22,10 +22,10 @@ from insideout.engine.model.problem import Problem, problem_of
 from insideout.engine.model.reciprocity import reciprocal
 from insideout.engine.planning.planner import choose, explained, sampled
 from insideout.engine.planning.rivals import against_normaliz, normaliz_count, normaliz_function
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import Task
 from insideout.errors import InputError
 from insideout.geometry.constructions import Construction
+from insideout.running.run import Run
+from insideout.running.tasks import Task
 
 _SAMPLE_SECONDS = 0.5
 

@@ -11,7 +11,6 @@ from insideout.algebra.lattices import pairings
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.running.options import Options, flag
 from insideout.errors import InputError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.base import Immutable
@@ -19,6 +18,7 @@ from insideout.geometry.counting import Plan, Question, dilation
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.region import Region, is_region, sign_vector, sign_vectors
 from insideout.geometry.relations import system_of
+from insideout.running.options import Options, flag
 
 LITERAL_HINT = ". CountingProblem reads a statement literally, and takes constants, or, abs and mod"
 

@@ -29,8 +29,6 @@ from insideout.algebra.series import EhrhartSeries, h_star_of
 from insideout.backends import normaliz, polyhedra
 from insideout.engine.model.charts import Chart, dilation_row
 from insideout.engine.model.description import Description, generators_of
-from insideout.engine.running.options import Options, flag
-from insideout.engine.running.run import Run
 from insideout.errors import InputError
 from insideout.geometry.base import Immutable, linear_system, slack_rows
 from insideout.geometry.counting import Question, dilation, normalized_volume_of
@@ -38,6 +36,8 @@ from insideout.geometry.faces import f_vector_of, faces_of, gorenstein_point
 from insideout.geometry.operations import linear_image, minkowski_sum, moved, polar_of, pyramid_over
 from insideout.geometry.points import points_of, transform_of
 from insideout.geometry.products import Product
+from insideout.running.options import Options, flag
+from insideout.running.run import Run
 
 
 class Polytope(Immutable):

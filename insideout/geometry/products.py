@@ -9,9 +9,9 @@ from typing import Any
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction
 from insideout.engine.model.description import Description
-from insideout.engine.running.run import Run
 from insideout.geometry.constructions import Construction
 from insideout.geometry.counting import Question, normalized_volume_of
+from insideout.running.run import Run
 
 
 class Product(Construction):

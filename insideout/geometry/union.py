@@ -15,14 +15,14 @@ from insideout.algebra.series import EhrhartSeries, series_of
 from insideout.engine.methods.interface import Topic
 from insideout.engine.methods.registry import require_applicable
 from insideout.engine.model.description import Description
-from insideout.engine.running.options import Options, flag
-from insideout.engine.running.run import Run
 from insideout.engine.series.pieces import WeightedPolytope, sum_over_polytopes
 from insideout.engine.series.tallies import SERIES, Goal, ValueGoal
 from insideout.errors import InputError, PeriodLimitError
 from insideout.geometry.base import Immutable
 from insideout.geometry.counting import Question, dilation
 from insideout.geometry.polytope import Polytope
+from insideout.running.options import Options, flag
+from insideout.running.run import Run
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,6 @@ from math import prod
 from insideout.algebra.exact import Matrix, Vector, negated
 from insideout.engine.model.charts import chart_of
 from insideout.engine.model.description import Description
-from insideout.engine.running.keys import record
 from insideout.errors import InputError, LimitError
 from insideout.reductions.logic import (
     AND,
@@ -32,6 +31,7 @@ from insideout.reductions.logic import (
     negation,
     rewritten,
 )
+from insideout.running.keys import record
 
 MAX_CASES = 10_000
 _N_PROBES = 6

@@ -14,8 +14,6 @@ from insideout.algebra.generating import GeneratingFunction, total
 from insideout.algebra.lattices import identity
 from insideout.algebra.series import EhrhartSeries, exact_series
 from insideout.engine.methods.registry import AUTO
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import in_batches
 from insideout.engine.series.pieces import sum_over_polytopes
 from insideout.engine.series.tallies import ValueGoal
 from insideout.reductions.cases import Cell, cell_of, cells_of, open_inequality
@@ -29,6 +27,8 @@ from insideout.reductions.pieces import (
 )
 from insideout.reductions.subspaces import without_clauses, without_hyperplanes
 from insideout.reductions.weights import unweighted
+from insideout.running.run import Run
+from insideout.running.tasks import in_batches
 
 _LARGEST_BATCH = 256
 # Up to this many pieces are each planned by the engine; more are summed in batches.

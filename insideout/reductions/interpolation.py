@@ -17,12 +17,12 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import essential, identity, typical_determinant
 from insideout.backends import normaliz
+from insideout.engine.cones.counting import vertex_poles
 from insideout.engine.model.charts import chart_of
-from insideout.engine.running.costs import bounded
-from insideout.engine.series.cones.counting import vertex_poles
 from insideout.engine.series.tallies import ValueGoal, tally_for
 from insideout.errors import ConsistencyError
 from insideout.overrides import Route, is_forced
+from insideout.running.costs import bounded
 
 _SECONDS_PER_COUNT_AND_ROW = 6e-4
 # What Normaliz spends for each unit of determinant and each generator past a simplex's.

@@ -20,14 +20,14 @@ from insideout.backends import normaliz
 from insideout.engine.model.charts import subspace_basis
 from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.running.keys import saved_as
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import workspace
 from insideout.engine.series.routes import Referee, closed_terms
 from insideout.geometry.counting import Question
 from insideout.reductions.cases import Cell, cell_of
 from insideout.reductions.interpolation import planned_interpolation
 from insideout.reductions.logic import AND, AT_LEAST, FALSE, NONZERO_AT, atom, joined
+from insideout.running.keys import saved_as
+from insideout.running.run import Run
+from insideout.running.tasks import workspace
 
 _EVERY_K = GeneratingFunction(fmpz_poly([1]), ((1, 1),))
 _MAX_APEX_STEPS = 400

@@ -16,9 +16,6 @@ from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
 from insideout.engine.methods.interface import Topic
 from insideout.engine.methods.registry import AUTO, require_applicable
-from insideout.engine.running.options import Options
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import Task
 from insideout.errors import InputError
 from insideout.geometry.base import Immutable
 from insideout.geometry.inside_out import InsideOutPolytope
@@ -45,6 +42,9 @@ from insideout.reductions.statement import Statement, at_place, statement_of
 from insideout.reductions.syntax import parse_expression, parse_map
 from insideout.reductions.weights import polynomial_of, ring_of
 from insideout.reductions.writing import assumptions_of, name_of, polytope_text, sympy_text
+from insideout.running.options import Options
+from insideout.running.run import Run
+from insideout.running.tasks import Task
 
 _PARAMETER_LINE = re.compile(r"(?i)\s*parameters?\s*[:\s](.*)")
 # Listing the solutions races against the reductions once a formula has this many clauses.

@@ -15,7 +15,7 @@ from insideout.complexes import unimodularity
 from insideout.complexes.complex import CellComplex
 from insideout.complexes.functions import FUNCTIONS, KINDS, space_dimension
 from insideout.complexes.tutte import arithmetic_tutte_polynomial, tutte_polynomial
-from insideout.engine.methods.subsets.modular import gcd_product
+from insideout.engine.subsets.modular import gcd_product
 from insideout.errors import LimitError
 from insideout.verification import enumeration
 from insideout.verification.counts import MAX_K, n_nowhere_zero

@@ -13,8 +13,8 @@ from typing import Any
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.functions import FUNCTIONS, POLYTOPES
 from insideout.engine.methods.registry import AUTO, names_for, topic_of
-from insideout.engine.methods.subsets.merging import MERGING
 from insideout.engine.model.problem import has_unimodular_rows
+from insideout.engine.subsets.merging import MERGING
 from insideout.errors import LimitError
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion

@@ -11,12 +11,12 @@ from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
 from insideout.complexes.complex import as_complex
 from insideout.complexes.functions import FUNCTIONS, KINDS
-from insideout.engine.running.options import Options, settings_of
 from insideout.errors import InputError, LimitError
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion
 from insideout.reductions.problem import CountingProblem
+from insideout.running.options import Options, settings_of
 from insideout.verification import counts, identities
 from insideout.verification.convolution import convolution
 from insideout.verification.polytopes import polytope_checks

@@ -17,13 +17,13 @@ import insideout as io
 from insideout import catalog
 from insideout.engine.methods import flats
 from insideout.engine.methods.search import Search
-from insideout.engine.methods.subsets import upgrade
 from insideout.engine.model.ordering import narrow_order
 from insideout.engine.model.problem import Problem
-from insideout.engine.running.checkpoint import MISSING, Checkpoint
-from insideout.engine.series import trellis
+from insideout.engine.subsets import upgrade
+from insideout.engine.sweep import trellis
 from insideout.engine.symmetry.group import Symmetry
 from insideout.overrides import Route
+from insideout.running.checkpoint import MISSING, Checkpoint
 
 STORED = Path(brute.__file__).with_name("stored")
 QUEENS = catalog.get("queens:4")

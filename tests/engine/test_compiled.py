@@ -12,7 +12,7 @@ import insideout as io
 from insideout import Arrangement, InsideOutPolytope, Polytope, catalog
 from insideout.algebra.lattices import mask_of
 from insideout.engine.methods.survey import symmetry_of
-from insideout.engine.series import frontier
+from insideout.engine.sweep import frontier
 from insideout.engine.symmetry.images import Images, masks_of, words_of
 from insideout.engine.symmetry.orbits import orbits_of
 from insideout.overrides import Route, forcing

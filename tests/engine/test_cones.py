@@ -15,12 +15,12 @@ from test_running import workers
 
 from insideout import EhrhartSeries, LimitError, Polytope, catalog
 from insideout.backends import wide
+from insideout.engine.cones.counting import plan_cones
+from insideout.engine.cones.kernel import FUNCTION, VOLUME
 from insideout.engine.planning.rivals import normaliz_volume
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import Task
-from insideout.engine.series.cones.counting import plan_cones
-from insideout.engine.series.cones.kernel import FUNCTION, VOLUME
 from insideout.overrides import Route, forcing
+from insideout.running.run import Run
+from insideout.running.tasks import Task
 
 MODES = pytest.mark.parametrize("mode", [Route.COMPILED, Route.UNCOMPILED], ids=lambda r: r.name)
 

@@ -16,9 +16,9 @@ from insideout.backends import normaliz
 from insideout.complexes.table import table_of
 from insideout.engine.methods.survey import symmetry_of
 from insideout.engine.methods.sweep.backtracking import Backtracking
-from insideout.engine.series import plane
+from insideout.engine.model import plane
 from insideout.engine.series import routes as ehrhart
-from insideout.engine.series.bulk import BulkSum
+from insideout.engine.triangulation.bulk import BulkSum
 from insideout.overrides import Route, forcing
 
 METHODS = ("regions", "flats", "sweep", "cones")

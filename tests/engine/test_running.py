@@ -18,8 +18,8 @@ import pytest
 import insideout as io
 from insideout import catalog
 from insideout.cli.app import run as run_command
-from insideout.engine.running.run import Run
 from insideout.overrides import Route
+from insideout.running.run import Run
 
 QUEENS = catalog.get("queens:4")
 EXPECTED = QUEENS.ehrhart_series(workers=1)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from insideout.algebra.generating import total
-from insideout.engine.series import stanley
-from insideout.engine.series.bulk import BulkSum
+from insideout.engine.triangulation import stanley
+from insideout.engine.triangulation.bulk import BulkSum
 
 # Exact division wraps around on purpose, which NumPy reports when it runs uncompiled.
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered in scalar multiply")

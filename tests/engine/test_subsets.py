@@ -15,12 +15,12 @@ import insideout as io
 from insideout import CellComplex, catalog
 from insideout.algebra import lattices
 from insideout.algebra.sparse import sparse_rank, sparse_torsion, sparse_vectors
-from insideout.engine.methods.subsets.merging import merging_in, sums_by_merging
-from insideout.engine.methods.subsets.reduction import reduced
-from insideout.engine.methods.subsets.sums import PLAIN, RING, At
-from insideout.engine.methods.subsets.table import subset_sums
-from insideout.engine.running.run import Run
+from insideout.engine.subsets.merging import merging_in, sums_by_merging
+from insideout.engine.subsets.reduction import reduced
+from insideout.engine.subsets.sums import PLAIN, RING, At
+from insideout.engine.subsets.table import subset_sums
 from insideout.overrides import Route, forcing
+from insideout.running.run import Run
 
 WAYS = [Route.COMPILED, Route.UNCOMPILED, Route.SUBSETS_BY_ORBITS]
 POINTS = st.sampled_from([At(), At(y=0), At(x=0), At(y=1), At(2, 2), At(2, 0)])

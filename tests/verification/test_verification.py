@@ -13,7 +13,7 @@ from insideout.complexes import graphs, unimodularity
 from insideout.complexes.functions import FUNCTIONS
 from insideout.complexes.table import Table
 from insideout.engine.methods.regions import RegionsMethod
-from insideout.engine.methods.subsets import table
+from insideout.engine.subsets import table
 from insideout.verification.verify import THEOREMS
 
 K4 = catalog.get("complete-graph:4")

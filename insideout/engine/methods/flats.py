@@ -25,7 +25,7 @@ from insideout.algebra.lattices import (
     mask_of,
 )
 from insideout.backends.jit import Kernels
-from insideout.engine.methods.covers import BulkFlats, find_covers
+from insideout.engine.flats.covers import BulkFlats, find_covers
 from insideout.engine.methods.interface import (
     GOOD_ENOUGH_SECONDS,
     Estimate,
@@ -37,18 +37,18 @@ from insideout.engine.model.charts import tightest
 from insideout.engine.model.problem import Problem, direct_factors, normal_rank
 from insideout.engine.model.reciprocity import reciprocity_sign
 from insideout.engine.model.restriction import Flats
-from insideout.engine.running.costs import HOPELESS_SECONDS, LONGEST_PROBE_SECONDS, seconds_of
-from insideout.engine.running.keys import saved_as
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import in_batches, workspace
-from insideout.engine.series.bulk import BULK
 from insideout.engine.series.routes import piece_seconds
 from insideout.engine.series.tallies import SERIES, RunningTotal
 from insideout.engine.symmetry.group import Symmetry
 from insideout.engine.symmetry.images import MAX_ORDER, Images, masks_of, replace_by_images
 from insideout.engine.symmetry.orbits import label_seconds, orbit_count, orbits_of
+from insideout.engine.triangulation.bulk import BULK
 from insideout.errors import ConsistencyError
 from insideout.overrides import Route, is_forced
+from insideout.running.costs import HOPELESS_SECONDS, LONGEST_PROBE_SECONDS, seconds_of
+from insideout.running.keys import saved_as
+from insideout.running.run import Run
+from insideout.running.tasks import in_batches, workspace
 
 Level = Sequence[tuple[int, int]]
 

@@ -11,7 +11,7 @@ from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.parts import value_of
 from insideout.engine.methods.survey import Survey
 from insideout.engine.model.problem import Problem
-from insideout.engine.running.run import Run
+from insideout.running.run import Run
 
 # Below this, estimating another method would cost about as much as it could save.
 GOOD_ENOUGH_SECONDS = 0.04

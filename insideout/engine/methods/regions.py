@@ -26,14 +26,14 @@ from insideout.engine.methods.search import Search, SearchMethod, search_estimat
 from insideout.engine.methods.survey import Survey
 from insideout.engine.model.charts import central_point
 from insideout.engine.model.problem import Problem
-from insideout.engine.running.costs import seconds_of
-from insideout.engine.running.keys import saved_as
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import in_batches, workspace
+from insideout.engine.model.shape import guessed_volume
 from insideout.engine.series.routes import cone_seconds, swept_piece_seconds
-from insideout.engine.series.shape import guessed_volume
 from insideout.engine.series.tallies import RunningTotal
 from insideout.engine.symmetry.orbits import label_seconds, orbit_count, orbits_of
+from insideout.running.costs import seconds_of
+from insideout.running.keys import saved_as
+from insideout.running.run import Run
+from insideout.running.tasks import in_batches, workspace
 
 _LARGEST_BATCH = 64
 

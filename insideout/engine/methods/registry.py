@@ -7,10 +7,10 @@ from insideout.engine.methods.cones import ConesMethod
 from insideout.engine.methods.flats import FlatsMethod
 from insideout.engine.methods.interface import Method, PointMethod, Topic
 from insideout.engine.methods.regions import RegionsMethod
-from insideout.engine.methods.subsets.table import SubsetsMethod
 from insideout.engine.methods.sweep.backtracking import BacktrackingMethod
 from insideout.engine.methods.sweep.dilates import SweepMethod
 from insideout.engine.methods.sweep.halves import SweptSeriesMethod
+from insideout.engine.subsets.table import SubsetsMethod
 from insideout.errors import InputError
 
 AUTO = "auto"

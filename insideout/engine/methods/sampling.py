@@ -14,7 +14,7 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.lattices import (
     mask_of,
 )
-from insideout.engine.running.costs import bounded
+from insideout.running.costs import bounded
 
 _PRIME = 2**31 - 1
 

@@ -15,15 +15,15 @@ from insideout.engine.methods.interface import Estimate, PointMethod
 from insideout.engine.methods.survey import Survey
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.running.costs import HOPELESS_SECONDS
-from insideout.engine.running.keys import record
-from insideout.engine.running.run import Run
-from insideout.engine.series.bulk import BULK, bulk_seconds
 from insideout.engine.series.tallies import SERIES, Goal, Tally, ValueGoal, tally_for
 from insideout.engine.symmetry.group import Symmetry
 from insideout.engine.symmetry.orbits import orbit_count
+from insideout.engine.triangulation.bulk import BULK, bulk_seconds
 from insideout.errors import ConsistencyError, PeriodLimitError
 from insideout.overrides import Route, is_forced
+from insideout.running.costs import HOPELESS_SECONDS
+from insideout.running.keys import record
+from insideout.running.run import Run
 
 # Below this, each piece is left to the routes that are not compiled, or are so by themselves.
 _BULK_SECONDS = 0.2

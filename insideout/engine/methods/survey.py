@@ -11,7 +11,7 @@ from insideout.engine.model.description import is_small
 from insideout.engine.model.ordering import beam_for
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.restriction import Flats
-from insideout.engine.series.trellis import Outline
+from insideout.engine.sweep.trellis import Outline
 from insideout.engine.symmetry.group import Symmetry, find_symmetry
 
 _N_CHAINS = 3

@@ -11,7 +11,7 @@ from itertools import accumulate
 import numpy as np
 
 from insideout.algebra.lattices import Array, Rows, pivot_columns, transpose
-from insideout.engine.running.costs import HOPELESS_SECONDS
+from insideout.running.costs import HOPELESS_SECONDS
 
 # One shared dimension weighs as much as about 20 states.
 _BLUR = 1 / 400

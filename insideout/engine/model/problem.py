@@ -22,14 +22,14 @@ from insideout.algebra.lattices import (
 )
 from insideout.algebra.unimodular import is_known_unimodular
 from insideout.backends import normaliz, polyhedra
+from insideout.engine.model import plane
 from insideout.engine.model.charts import (
     central_point,
     dilation_row,
     subspace_basis,
     tightest,
 )
-from insideout.engine.running.keys import record
-from insideout.engine.series import plane
+from insideout.running.keys import record
 
 _UNIMODULARITY_BUDGET = 40
 

@@ -10,9 +10,9 @@ from insideout.engine.methods.interface import GOOD_ENOUGH_SECONDS, Estimate, Po
 from insideout.engine.methods.registry import AUTO, point_methods, topic_of
 from insideout.engine.methods.survey import Survey
 from insideout.engine.model.problem import Problem, components, has_unimodular_rows
-from insideout.engine.running.costs import duration
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import Task
+from insideout.running.costs import duration
+from insideout.running.run import Run
+from insideout.running.tasks import Task
 
 # A long first guess may still fall this far, once the method has planned in earnest.
 _LONG_GUESS_SECONDS = 1.0

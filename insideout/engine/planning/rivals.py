@@ -18,14 +18,14 @@ from insideout.backends import normaliz
 from insideout.engine.methods.registry import AUTO
 from insideout.engine.model.description import Description, generators_of, in_own_lattice
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.running.costs import HOPELESS_SECONDS, bounded
-from insideout.engine.running.race import Allowance
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import Task
+from insideout.engine.model.shape import guessed_volume
 from insideout.engine.series.routes import series_of_hull
-from insideout.engine.series.shape import guessed_volume
-from insideout.engine.series.small_box import count_in_small_box
+from insideout.engine.sweep.small_box import count_in_small_box
 from insideout.overrides import Route, is_forced
+from insideout.running.costs import HOPELESS_SECONDS, bounded
+from insideout.running.race import Allowance
+from insideout.running.run import Run
+from insideout.running.tasks import Task
 
 T = TypeVar("T")
 

@@ -8,10 +8,10 @@ from typing import Any
 from insideout.algebra.exact import Matrix
 from insideout.engine.model.charts import chart_of
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.running.keys import saved_as
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import in_batches, workspace
 from insideout.engine.series.tallies import Goal, RunningTotal, Tally, tally_for
+from insideout.running.keys import saved_as
+from insideout.running.run import Run
+from insideout.running.tasks import in_batches, workspace
 
 # (weight, inequalities, equations, ambient dimension)
 WeightedPolytope = tuple[int, Matrix, Matrix, int]

@@ -10,18 +10,18 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction, Plain, total
 from insideout.algebra.lattices import typical_determinant
 from insideout.backends import normaliz, polyhedra
+from insideout.engine.cones.counting import plan_cones
+from insideout.engine.cones.kernel import FUNCTION
+from insideout.engine.cones.summing import require_short_period
+from insideout.engine.cones.tasks import runner_for
+from insideout.engine.model import plane
 from insideout.engine.model.problem import Problem, has_unimodular_rows
-from insideout.engine.running.costs import bounded
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import Task
-from insideout.engine.series import plane
-from insideout.engine.series.cones.counting import plan_cones
-from insideout.engine.series.cones.kernel import FUNCTION
-from insideout.engine.series.cones.summing import require_short_period
-from insideout.engine.series.cones.tasks import runner_for
-from insideout.engine.series.shape import guessed_volume, has_few_vertices
-from insideout.engine.series.swept import SWEEP_PLANNING_SECONDS, plan_sweeps
+from insideout.engine.model.shape import guessed_volume, has_few_vertices
+from insideout.engine.sweep.swept import SWEEP_PLANNING_SECONDS, plan_sweeps
 from insideout.overrides import Route, is_forced
+from insideout.running.costs import bounded
+from insideout.running.run import Run
+from insideout.running.tasks import Task
 
 _SECONDS_PER_SIMPLEX = 2.5e-6
 _MIN_SWEPT_DIMENSION = 6

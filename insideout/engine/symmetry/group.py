@@ -28,8 +28,8 @@ from insideout.algebra.lattices import (
     transpose,
 )
 from insideout.backends.bliss import VERSION, Graph
-from insideout.engine.running.keys import spelled
 from insideout.overrides import Route, is_forced
+from insideout.running.keys import spelled
 
 _FALSE_GENERATORS_STUDIED = 16
 _MAX_TABLE = 1_500_000

@@ -14,9 +14,9 @@ import numpy as np
 
 from insideout.algebra.lattices import Array, Rows, bits, mask_of
 from insideout.backends.bliss import VERSION, Graph
-from insideout.engine.running.costs import bounded
 from insideout.engine.symmetry.group import Symmetry, list_group
 from insideout.errors import InsideOutError
+from insideout.running.costs import bounded
 
 _ALL_ONES = np.uint64(2**64 - 1)
 

@@ -21,13 +21,13 @@ from insideout.backends import normaliz, polyhedra
 from insideout.engine.methods.interface import Estimate, PointMethod, Topic
 from insideout.engine.methods.survey import Survey
 from insideout.engine.model.problem import Problem, hermite_frame
-from insideout.engine.running.costs import HOPELESS_SECONDS, bounded
-from insideout.engine.running.keys import saved_as
-from insideout.engine.running.run import Run
-from insideout.engine.running.tasks import workspace
-from insideout.engine.series.frontier import SECONDS_PER_STEP, cell_seconds
-from insideout.engine.series.shape import guessed_volume
+from insideout.engine.model.shape import guessed_volume
+from insideout.engine.sweep.frontier import SECONDS_PER_STEP, cell_seconds
 from insideout.overrides import Route, is_forced
+from insideout.running.costs import HOPELESS_SECONDS, bounded
+from insideout.running.keys import saved_as
+from insideout.running.run import Run
+from insideout.running.tasks import workspace
 
 _CELLS_AT_ONCE = 2**17
 _SAMPLE = 200

@@ -17,11 +17,10 @@ from insideout.engine.methods.survey import Survey
 from insideout.engine.methods.sweep.shortcuts import first_dilation, last_value, value_at_zero
 from insideout.engine.model.ordering import beam_for, narrow_order, widths
 from insideout.engine.model.problem import Problem
-from insideout.engine.running.costs import refuse_if_hopeless
-from insideout.engine.running.keys import saved_as, tag_of
-from insideout.engine.running.run import Run
-from insideout.engine.series.filling import SWEEP
-from insideout.engine.series.frontier import (
+from insideout.engine.model.shape import has_few_vertices
+from insideout.engine.series.tallies import POLES
+from insideout.engine.sweep.filling import SWEEP
+from insideout.engine.sweep.frontier import (
     COMPILED_GAIN,
     arrays_of,
     cell_seconds,
@@ -32,11 +31,12 @@ from insideout.engine.series.frontier import (
     peak_bytes,
     sweep_seconds,
 )
-from insideout.engine.series.shape import has_few_vertices
-from insideout.engine.series.slices import Fixing, fixings
-from insideout.engine.series.tallies import POLES
-from insideout.engine.series.trellis import Outline, Trellis
+from insideout.engine.sweep.slices import Fixing, fixings
+from insideout.engine.sweep.trellis import Outline, Trellis
 from insideout.overrides import Route, is_forced
+from insideout.running.costs import refuse_if_hopeless
+from insideout.running.keys import saved_as, tag_of
+from insideout.running.run import Run
 
 _Prepared = tuple[Trellis, Search | None]
 

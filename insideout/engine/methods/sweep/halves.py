@@ -9,8 +9,8 @@ from insideout.engine.methods.interface import GOOD_ENOUGH_SECONDS, Estimate, Po
 from insideout.engine.methods.survey import Survey
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.running.run import Run
-from insideout.engine.series.swept import SweptSeries, plan_sweeps
+from insideout.engine.sweep.swept import SweptSeries, plan_sweeps
+from insideout.running.run import Run
 
 _MIN_DIMENSION = 6
 _LONGEST_SECONDS = 600.0

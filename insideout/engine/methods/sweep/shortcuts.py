@@ -13,13 +13,13 @@ from math import comb
 
 from insideout.algebra.generating import GeneratingFunction, Plain
 from insideout.algebra.sparse import sparse_vectors
-from insideout.engine.methods.subsets.sums import At
-from insideout.engine.methods.subsets.table import subset_sums
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.running.run import Run
-from insideout.engine.series.swept import SweptSeries
-from insideout.engine.series.trellis import Trellis
+from insideout.engine.subsets.sums import At
+from insideout.engine.subsets.table import subset_sums
+from insideout.engine.sweep.swept import SweptSeries
+from insideout.engine.sweep.trellis import Trellis
+from insideout.running.run import Run
 
 
 def first_dilation(problem: Problem) -> int:

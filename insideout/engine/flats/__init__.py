@@ -1,0 +1,1 @@
+"""The intersections of an arrangement's hyperplanes, and their Möbius values."""

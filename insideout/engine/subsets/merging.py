@@ -1,0 +1,166 @@
+"""The sum without symmetry: take the vectors in turn, and merge the choices that act alike.
+
+This extends to lattices the method of Sekine, Imai and Tani for Tutte polynomials of graphs (1995).
+See `states` for what is remembered of a choice, and `layout` for the order.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate, islice
+
+from insideout.algebra.sparse import Columns, Line, SparseMatrix, compacted, dense_vectors
+from insideout.backends.jit import Kernels
+from insideout.engine.model.ordering import MAX_VECTORS, narrow_order
+from insideout.engine.subsets.exact import ExactLevel, Frame, move_weights
+from insideout.engine.subsets.layout import (
+    Step,
+    greedy_order,
+    short_rows,
+    steps_of,
+    widths_of,
+)
+from insideout.engine.subsets.packed import KERNELS, Moves, PackedLevel
+from insideout.engine.subsets.snapshots import Level, Snapshots
+from insideout.engine.subsets.sums import EVERYWHERE, ONE, PLAIN, At, Sums, Weights
+from insideout.errors import InsideOutError, LimitError
+from insideout.overrides import Route, is_forced
+from insideout.running.run import Run
+
+_STAGE = "facets"
+_START = ExactLevel.of(Frame(), [()], [ONE])
+
+_SECONDS_PER_EXACT_STATE, _SECONDS_PER_PACKED_STATE = 6e-5, 1e-6
+_SECONDS_PER_EXACT_WORD, _SECONDS_PER_PACKED_WORD = 1e-8, 2e-9
+_SECONDS_PER_MULTIPLIED_WORD = 6e-8
+# With fewer states, a step in arrays costs more to set up than it saves.
+_WORTH_PACKING = 6
+# Multiplying in a tree pays with this many vectors for each entry of a transfer matrix.
+_VECTORS_PER_ENTRY = 16
+_QUICK_SECONDS = 0.002
+# A beam of 1 costs about this much for each cube of the number of vectors.
+_SECONDS_PER_BEAM = 8e-9
+_ORDERING_SHARE, _LONGEST_ORDERING_SECONDS = 0.3, 5.0
+# With this many rows open at once, finding better coordinates is not worth a try.
+_HOPELESS_WIDTH = 500
+
+
+def _load() -> None:
+    level, moves = PackedLevel.of(_START, lambda: None), Moves.of(move_weights(PLAIN, EVERYWHERE))
+    assert level is not None and moves is not None
+    level.advanced(Step((1,), (), True), moves, lambda: None)
+
+
+MERGING = Kernels(KERNELS, _load, compiling_seconds=3)
+
+
+@dataclass(frozen=True)
+class Merging:
+    """An order of the vectors, their coordinates, and the estimates of both kinds of level."""
+
+    order: Sequence[int]
+    rows: list[Line]
+    exact_seconds: float = math.inf
+    packed_seconds: float = math.inf
+    words: float = 0
+
+    @property
+    def seconds(self) -> float:
+        return min(self.exact_seconds, self.packed_seconds)
+
+
+def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
+    """Take the states at a cut of width w to be about the flats of a matroid of that rank."""
+    rows = short_rows(tuple(columns[j] for j in order))
+    m, rank = len(order), len(rows)
+    density = math.log2(1 + m / max(rank, 1)) / 1.4
+    most = [2 ** min(w * (1 + w / 12 * density**2) / 1.15, 300) for w in widths_of(rows, m)]
+    states = list(accumulate(most, lambda before, bound: min(2 * before, bound), initial=1.0))
+    lengths = [n for n, value in zip((rank, m - rank), at, strict=True) if value is None]
+    words = math.prod(n + 1 for n in lengths) * (1 + m / 64)
+    moved = sum(n * words * (i / m) ** (1 + len(lengths)) for i, n in enumerate(states))
+    arithmetic = moved * _SECONDS_PER_EXACT_WORD
+    if _VECTORS_PER_ENTRY * max(states) ** 2 <= m:
+        arithmetic = min(arithmetic, max(states) ** 3 * words * _SECONDS_PER_MULTIPLIED_WORD)
+    exact = sum(states) * _SECONDS_PER_EXACT_STATE + arithmetic
+    packed = sum(states) * _SECONDS_PER_PACKED_STATE + moved * _SECONDS_PER_PACKED_WORD
+    return Merging(order, rows, exact, packed, words)
+
+
+def plan_merging(columns: Columns, at: At) -> Merging:
+    """Search for an order, the harder the longer the job looks."""
+    m, matrix = len(columns), SparseMatrix(columns)
+
+    def raw_widths(order: Sequence[int]) -> list[int]:
+        place = {j: i for i, j in enumerate(order)}
+        return widths_of([[place[j] for j in row] for row in matrix.rows.values()], m)
+
+    def better(best: Merging, order: Sequence[int]) -> Merging:
+        if max(raw_widths(order)) > _HOPELESS_WIDTH < m:
+            return best
+        return min(best, merging_in(order, columns, at), key=lambda plan: plan.seconds)
+
+    order = greedy_order(matrix, 0, depth_first=False)
+    best = better(Merging(order, []), order)
+    if best.exact_seconds < _QUICK_SECONDS * math.sqrt(m):
+        return best
+    # Where one greedy walk ends is a good place to start another.
+    orders = [greedy_order(matrix, order[-1], depth_first=deep) for deep in (False, True)]
+    for order in sorted([*orders, list(range(m))], key=lambda o: sum(raw_widths(o)))[:2]:
+        best = better(best, order)
+    for beam in (2, 8, 32, 128, 512) if m <= MAX_VECTORS else ():
+        budget = min(_ORDERING_SHARE * best.seconds, _LONGEST_ORDERING_SECONDS)
+        if _SECONDS_PER_BEAM * beam * m**3 < budget:
+            best = better(best, narrow_order(dense_vectors(*compacted(columns)), beam))
+    return best
+
+
+def sums_by_merging(
+    run: Run,
+    plan: Merging,
+    weights: Sequence[Weights],
+    at: At,
+    start: tuple[int, Level] = (0, _START),
+) -> Sums:
+    """Sum over the subsets; `weights` are in the order of the columns that were planned."""
+    m, snapshots = len(plan.order), Snapshots(run)
+    done, level = snapshots.latest() or start
+    exact_weights = cache(lambda j: move_weights(PLAIN if j is None else weights[j], at))
+    moves_of = cache(lambda j: Moves.of(exact_weights(j)))
+    wants_arrays = MERGING.pay(plan.exact_seconds - plan.packed_seconds)
+
+    def advanced(level: Level, step: Step, j: int | None) -> Level:
+        nonlocal wants_arrays
+        n = len(level.states)
+        lazily = _VECTORS_PER_ENTRY * n * n <= m
+        is_strip = lazily and plan.exact_seconds < plan.packed_seconds
+        is_worth = (n >= _WORTH_PACKING and not is_strip) or is_forced(Route.COMPILED)
+        if isinstance(level, ExactLevel) and is_worth:
+            wants_arrays = wants_arrays or MERGING.pay(
+                n * _SECONDS_PER_EXACT_STATE * (m - done) / 4
+            )
+            if wants_arrays and moves_of(j):
+                run.preload(MERGING)
+                level = PackedLevel.of(level, run.tick) or level
+        if isinstance(level, PackedLevel):
+            run.preload(MERGING)
+            if (moves := moves_of(j)) and (following := level.advanced(step, moves, run.tick)):
+                return following
+            level = level.exact()
+        return level.advanced(step, exact_weights(j), run.tick, lazily=lazily)
+
+    run.report(_STAGE, done, m)
+    try:
+        for step, j in islice(zip(steps_of(plan.rows, m), plan.order, strict=True), done, None):
+            done, level = done + 1, advanced(level, step, None if weights[j] is PLAIN else j)
+            snapshots.save_if_due(done, level)
+            run.report(_STAGE, done, m)
+    except (KeyboardInterrupt, LimitError):
+        with suppress(InsideOutError):  # the first error is the one to report
+            snapshots.save(done, level)
+        raise
+    return (level if isinstance(level, ExactLevel) else level.exact()).sums(run.tick)

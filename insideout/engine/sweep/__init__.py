@@ -1,0 +1,1 @@
+"""Counting a dilate form by form, with one count for each state in between."""

@@ -1,0 +1,1 @@
+"""The series of small polytopes, by cutting them into simplices."""

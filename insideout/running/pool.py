@@ -1,0 +1,139 @@
+"""A pool of workers, which survives the loss of one."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from multiprocessing.connection import wait
+from typing import Any
+
+import psutil
+
+from insideout.errors import InsideOutError
+from insideout.overrides import Route, is_forced
+from insideout.running.tasks import Task
+from insideout.running.worker import Worker
+
+logger = logging.getLogger("insideout")
+
+POLL_SECONDS = 0.05
+# Normaliz leaks with every cone, so a worker is replaced when it has grown this large.
+RECYCLE_BYTES = 500 * 2**20
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Pool:
+    """Up to `size` workers, each started when first needed."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._workers: list[Worker] = []
+
+    def grow(self, wanted: int) -> None:
+        while len(self._workers) < min(wanted, self._size):
+            self._workers.append(Worker())
+
+    def is_warm(self) -> bool:
+        return any(worker.ready or worker.connection.poll() for worker in self._workers)
+
+    def resident_bytes(self) -> int:
+        return sum(worker.own_bytes() for worker in self._workers)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        for worker in self._workers:
+            worker.signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            for worker in self._workers:
+                worker.signal(signal.SIGCONT)
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.signal(signal.SIGKILL)
+        while self._workers:
+            self._workers.pop().stop()
+
+    def run(
+        self, jobs: list[tuple[int, Task]], tick: Callable[[], None], bytes_each: int = 0
+    ) -> Iterator[tuple[int, Any]]:
+        """Yield (number, result) as tasks finish, calling `tick` all the while."""
+        room = (
+            max(1, psutil.virtual_memory().available // (2 * bytes_each))
+            if bytes_each
+            else self._size
+        )
+        waiting, unfinished = jobs[::-1], len(jobs)
+        losses: Counter[int | None] = Counter()
+        started = time.monotonic()
+        while unfinished:
+            self.grow(min(unfinished, room))
+            self._dispatch(waiting, room)
+            # A race needs its first ticks early.
+            patience = min(POLL_SECONDS, (POLL_SECONDS + time.monotonic() - started) / 8)
+            readable = wait([worker.connection for worker in self._workers], patience)
+            tick()
+            finished = []
+            for worker in [w for w in self._workers if w.connection in readable]:
+                try:
+                    message = worker.connection.recv()
+                except (EOFError, OSError):
+                    self._lose(worker, waiting, losses)
+                    continue
+                worker.ready = True
+                if worker.job is not None:
+                    succeeded, value = message
+                    if not succeeded:
+                        raise value
+                    finished.append((worker.job[0], value))
+                    worker.job, losses[None] = None, 0
+                    is_large = worker.own_bytes() > RECYCLE_BYTES
+                    if is_large or is_forced(Route.FRESH_WORKER_EACH_TASK):
+                        logger.debug("recycling worker %d", worker.pid)
+                        self._retire(worker)
+            self._dispatch(waiting, room)
+            unfinished -= len(finished)
+            yield from finished
+
+    def _dispatch(self, waiting: list[tuple[int, Task]], room: int) -> None:
+        for worker in self._workers:
+            busy = sum(other.job is not None for other in self._workers)
+            if waiting and busy < room and worker.ready and worker.job is None:
+                job = waiting.pop()
+                try:
+                    worker.connection.send(job[1])
+                    worker.job = job
+                except OSError:  # it died while idle, which the next read will show
+                    waiting.append(job)
+
+    def _retire(self, worker: Worker) -> int:
+        self._workers.remove(worker)
+        return worker.stop()
+
+    def _lose(
+        self, worker: Worker, waiting: list[tuple[int, Task]], losses: Counter[int | None]
+    ) -> None:
+        status = self._retire(worker)
+        cause = f"signal {-status}" if status < 0 else f"exit status {status}"
+        logger.warning("a worker died (%s); replacing it", cause)
+        number = None if worker.job is None else worker.job[0]
+        losses[number] += 1
+        if worker.job is None:
+            if losses[None] > 2 * self._size:
+                raise InsideOutError(f"workers keep dying as they start ({cause}); use workers=1")
+        elif losses[number] > 1:
+            raise InsideOutError(
+                f"a worker died twice on the same task ({cause}), so there is no result. "
+                "If memory ran out, try fewer workers or another method"
+            )
+        else:
+            waiting.append(worker.job)

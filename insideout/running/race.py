@@ -1,0 +1,98 @@
+"""A rival: another way to the same result, which gets a share of the time in a process of its own.
+
+It is stopped and continued by signals, so neither side loses the work that it has done.
+"""
+
+from __future__ import annotations
+
+import logging
+import signal
+import time
+from collections.abc import Callable
+from typing import Any
+
+import psutil
+
+from insideout.errors import InsideOutError
+from insideout.running.pool import POLL_SECONDS
+from insideout.running.tasks import Task
+from insideout.running.worker import Worker
+
+logger = logging.getLogger("insideout")
+# Given the seconds that the favourite has taken and should take in all, those due to a rival.
+Allowance = Callable[[float, float], float]
+
+_SHORTEST_TURN = 0.002
+# A rival gives up at this size, unless the favourite would take hours.
+_MAX_BYTES = 1_500_000_000
+_HOURS = 7200
+
+
+class Overtaken(BaseException):
+    """A rival has finished first. This passes through the favourite's code, up to `Run.race`."""
+
+    def __init__(self, rival: Rival, result: Any) -> None:
+        self.rival, self.result = rival, result
+
+
+class Rival:
+    """A task that is started when time is first due to it. If it fails, it only drops out."""
+
+    def __init__(self, task: Task, allowance: Allowance) -> None:
+        self._task, self._allowance = task, allowance
+        self._worker: Worker | None = None
+        self._started = self._resumed = time.monotonic()
+        self._used = self._waited = 0.0
+        self._is_running = self._is_out = False
+
+    def own_bytes(self) -> int:
+        return self._worker.own_bytes() if self._worker else 0
+
+    def due(self, expected: float) -> float:
+        """Give the seconds that it may run from now on."""
+        now = time.monotonic()
+        if self._is_running:
+            self._used, self._resumed = self._used + now - self._resumed, now
+        if self._is_out:
+            return 0.0
+        due = self._allowance(now - self._started - self._waited, expected) - self._used
+        return due if due > _SHORTEST_TURN else 0.0
+
+    def pause(self) -> None:
+        if self._worker and self._is_running:
+            self._worker.signal(signal.SIGSTOP)
+        self._is_running = False
+
+    def run(self, wait_seconds: float, expected: float) -> None:
+        """Let it run, and wait this long for its result."""
+        before = time.monotonic()
+        try:
+            self._resume()
+            self._listen(wait_seconds)
+        except (InsideOutError, EOFError, OSError) as error:
+            logger.debug("a rival dropped out: %s", error)
+            self.close()
+        limit = _MAX_BYTES if expected < _HOURS else psutil.virtual_memory().total // 2
+        if self._used > POLL_SECONDS and self.own_bytes() > limit:
+            self.close()
+        self._waited += time.monotonic() - before
+
+    def _resume(self) -> None:
+        if self._worker is None:
+            self._worker = Worker()
+            self._worker.connection.send(self._task)
+        if not self._is_running:
+            self._worker.signal(signal.SIGCONT)
+            self._is_running, self._resumed = True, time.monotonic()
+
+    def _listen(self, seconds: float) -> None:
+        assert self._worker is not None
+        while self._worker.connection.poll(seconds):
+            if (message := self._worker.connection.recv()) is not None:
+                succeeded, value = message
+                raise Overtaken(self, value) if succeeded else value
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.stop()
+        self._worker, self._is_out, self._is_running = None, True, False
