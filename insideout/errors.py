@@ -62,6 +62,10 @@ class DoubtWarning(UserWarning):
     """The input was taken as it always has been, but may have been meant otherwise."""
 
 
+class UncompiledWarning(RuntimeWarning):
+    """The compiled code is missing or out of date, so counting is slow, though exact."""
+
+
 def doubt(message: str) -> None:
     logging.getLogger("insideout").warning("%s", message)
     warnings.warn(message, DoubtWarning, stacklevel=3)

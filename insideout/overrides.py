@@ -25,9 +25,11 @@ class Route(Enum):
     RUNNER_UP = auto()
     # Symmetry
     CANONICAL_LABELS = auto()
+    LABELLED_FLATS = auto()
     PINNED_BASIS = auto()
     # Pieces
     BULK_PIECES = auto()
+    NORMALIZ_PIECES = auto()
     SWEPT_PIECES = auto()
     CONE_PIECES = auto()
     VALUES_OF_PIECES = auto()
@@ -37,6 +39,8 @@ class Route(Enum):
     SMALL_BOX = auto()
     SUBSETS_BY_ORBITS = auto()
     SUBSETS_BY_MERGING = auto()
+    EXACT_LEVELS = auto()
+    PACKED_LEVELS = auto()
     # Back ends
     SMALL_COORDINATES = auto()
     LINEAR_PROGRAMS = auto()

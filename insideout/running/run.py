@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from insideout.backends.jit import Kernels, announce_compiling
 from insideout.errors import LimitError
+from insideout.kernels.loading import warn_if_uncompiled
 from insideout.overrides import Route, is_forced
 from insideout.running.checkpoint import MISSING, Checkpoint
 from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
@@ -56,6 +57,7 @@ class Run:
         self._preempts = False
 
     def __enter__(self) -> Run:
+        warn_if_uncompiled()
         if self.settings.checkpoint is not None:
             try:
                 subject = self.call(self._subject) if callable(self._subject) else self._subject

@@ -1,0 +1,77 @@
+"""Finding the compiled form of a kernel, and doing without it where there is none."""
+
+from __future__ import annotations
+
+import importlib
+import logging
+import warnings
+import zlib
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import TypeVar
+
+from insideout.algebra.lattices import Array, height
+from insideout.errors import UncompiledWarning
+from insideout.kernels.wide import LIMIT
+from insideout.overrides import Route, is_forced
+
+T = TypeVar("T")
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def _edited_source(module: ModuleType) -> str | None:
+    """Name a file that is no longer what the module was compiled from."""
+    for name, checksum in module.SOURCES.items():
+        path = _PACKAGE / name
+        if path.exists() and zlib.crc32(path.read_bytes()) != checksum:
+            return str(name)
+    return None
+
+
+@cache
+def _loaded() -> tuple[ModuleType | None, str]:
+    """Give the compiled module, or else the reason why there is none."""
+    try:
+        module = importlib.import_module("insideout._compiled")
+    except ModuleNotFoundError:
+        return None, (
+            "its inner loops could not be compiled when it was installed. Install a C compiler "
+            "and Python's headers (on Debian: apt-get install gcc python3-dev), and then install "
+            "insideout again, with pip's flags --force-reinstall --no-cache-dir"
+        )
+    except ImportError as error:
+        return None, f"its compiled code does not load ({error}). Install insideout again"
+    if edited := _edited_source(module):
+        return None, (
+            f"{edited} has changed since it was compiled. "
+            "In the clone, run `make demo` or `pip install --editable .`"
+        )
+    return module, ""
+
+
+@cache
+def warn_if_uncompiled() -> None:
+    """Say once in a process why counting is slow, if it is."""
+    if reason := _loaded()[1]:
+        message = f"insideout is running uncompiled, up to a hundred times slower: {reason}"
+        logging.getLogger("insideout").warning("%s", message)
+        warnings.warn(message, UncompiledWarning, stacklevel=2)
+
+
+def is_compiled() -> bool:
+    return _loaded()[0] is not None and not is_forced(Route.UNCOMPILED)
+
+
+def all_fit(*arrays: Array) -> bool:
+    """Guard the way into compiled code: tell whether it can hold these integers."""
+    return all(height(array) < LIMIT for array in arrays)
+
+
+def compiled(kernel: T) -> T:
+    """Give the compiled form of a kernel's class or function, or else the kernel as it stands."""
+    if not is_compiled():
+        return kernel
+    found: T = getattr(_loaded()[0], kernel.__name__)  # type: ignore[attr-defined]
+    return found
