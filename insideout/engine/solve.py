@@ -11,7 +11,7 @@ from typing import Any
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction, Plain
 from insideout.engine.cones.counting import plan_cones
-from insideout.engine.cones.kernel import VOLUME
+from insideout.engine.cones.layout import VOLUME
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
 from insideout.engine.methods import sampling
 from insideout.engine.methods.cones import ConesMethod

@@ -15,7 +15,7 @@ from insideout.algebra.exact import Matrix, Vector, items, to_text
 from insideout.algebra.lattices import dot, pairings, transpose
 from insideout.backends import normaliz
 from insideout.engine.cones.layout import DENOMINATOR, DETERMINANT, SIGN
-from insideout.engine.cones.splitting import find_weights, split
+from insideout.engine.cones.splitting import Splitter
 from insideout.engine.cones.walk import Walk, rooted, whole_tree
 from insideout.engine.model.charts import dilation_row
 from insideout.engine.model.description import Description
@@ -70,9 +70,10 @@ def points_of(given: Description, k: int, interior: bool) -> list[Vector]:
 def _unimodular_cones(facets: Matrix) -> Iterator[tuple[int, Vector, Matrix]]:
     """Yield the sign, the first point and the edges of cones that sum to the polytope."""
     ordered, d = rooted(facets)[0], len(facets[0]) - 1
-    walk = Walk(ordered, whole_tree(ordered))
+    walk, splitter = Walk(ordered, whole_tree(ordered)), Splitter(d)
     while not walk.is_finished:
-        pending = list(zip(*walk.cones(_CONES_AT_ONCE, compiled=False), strict=True))
+        found = (array.astype(object) for array in walk.cones(_CONES_AT_ONCE))
+        pending = list(zip(*found, strict=True))
         while pending:
             cone, facts = pending.pop()
             if facts[DETERMINANT] == 1:
@@ -84,9 +85,8 @@ def _unimodular_cones(facets: Matrix) -> Iterator[tuple[int, Vector, Matrix]]:
                 )
                 continue
             stack, own = np.array([cone] * (d + 1)), np.array([facts] * (d + 1))
-            weights = np.zeros(d, object)
-            find_weights(cone, facts[DETERMINANT], np.zeros((d, d), object), weights)
-            n = split(stack, own, 0, weights, np.zeros(d, object))
+            splitter.choose(cone, facts[DETERMINANT])
+            n = splitter.split(stack, own, 0)
             pending += zip(stack[:n], own[:n], strict=True)
 
 

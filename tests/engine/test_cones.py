@@ -14,15 +14,14 @@ from hypothesis import strategies as st
 from test_running import workers
 
 from insideout import EhrhartSeries, LimitError, Polytope, catalog
-from insideout.backends import wide
 from insideout.engine.cones.counting import plan_cones
-from insideout.engine.cones.kernel import FUNCTION, VOLUME
+from insideout.engine.cones.layout import FUNCTION, VOLUME
 from insideout.engine.planning.rivals import normaliz_volume
 from insideout.overrides import Route, forcing
 from insideout.running.run import Run
 from insideout.running.tasks import Task
 
-MODES = pytest.mark.parametrize("mode", [Route.COMPILED, Route.UNCOMPILED], ids=lambda r: r.name)
+MODES = pytest.mark.parametrize("mode", [(), (Route.UNCOMPILED,)], ids=["compiled", "plain"])
 
 
 def listed(P, k, reach, *, interior=False):
@@ -55,7 +54,7 @@ def tables(n):
 @settings(max_examples=30)
 @given(cut_cubes())
 def test_functions_values_and_volumes_match_enumeration(mode, P):
-    with forcing(mode):
+    with forcing(*mode):
         series = P.ehrhart_series(method="cones")
         for k in (1, 2):
             assert series.coefficients(3)[k] == P.count(k, method="cones") == listed(P, k, 1)
@@ -68,24 +67,13 @@ def test_functions_values_and_volumes_match_enumeration(mode, P):
 @MODES
 @pytest.mark.parametrize("n", [2**31 - 1, 2**32, 2**59 + 1, 2**62, 2**64 + 1, 10**40])
 def test_entries_around_and_past_64_bits(mode, n, force):
-    force(mode)
+    force(*mode)
     # By Pick's theorem, since n and n + 1 are coprime.
     triangle = Polytope.from_vertices([(0, 0), (n, 0), (0, n + 1)])
     assert triangle.count(1, method="cones") == (n * (n + 1) + 2 * n + 2) // 2 + 1
     # Reeve's tetrahedron.
     reeve = Polytope.from_vertices([(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, n)])
     assert reeve.ehrhart_series(method="cones") == EhrhartSeries([1, 0, n - 1], [1] * 4)
-
-
-def test_wide_arithmetic_is_exact_or_says_that_it_overflowed():
-    import numba
-
-    cross = numba.njit(wide.cross.build())
-    edges = [0, 1, -3, 2**31, 2**32 + 1, -(2**32), 2**59 - 1, -(2**59)]
-    for a, b, divisor in product(edges, edges, [1, 2, 3, 2**32, 2**32 + 1]):
-        if not (a * b - divisor) % divisor:
-            exact, found = (a * b - divisor) // divisor, cross(a, b, divisor, 1, divisor)
-            assert found == exact if abs(exact) < wide.LIMIT else abs(found) >= wide.LIMIT
 
 
 def test_a_knapsack_needs_no_whole_function():
@@ -100,7 +88,7 @@ def test_an_affine_hull_without_lattice_points():
 
 
 def test_the_birkhoff_polytope_on_workers_and_from_a_checkpoint(force):
-    force(Route.COMPILED, Route.COMMIT_EACH_TASK, Route.WORKERS)
+    force(Route.COMMIT_EACH_TASK, Route.WORKERS)
     reports = []
 
     def stop(_stage, done, _total):

@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil, comb, floor, gcd, lcm
-from typing import Any
 
 import numpy as np
 
@@ -24,32 +23,29 @@ from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import Array, dot
 from insideout.engine.cones.fields import (
     PRIME_BITS,
-    field_arrays,
+    constants_for,
     order_for,
     primes_for,
     recovered,
-    unit_of,
+    released,
 )
-from insideout.engine.cones.kernel import FUNCTION, VOLUME, add_values
+from insideout.engine.cones.layout import FUNCTION, VOLUME
 from insideout.engine.cones.sampling import sample_cones, sampled_seconds
+from insideout.engine.cones.shares import values_of_sums
 from insideout.engine.cones.summing import (
-    COMPILED_GAIN,
     Job,
     Outcome,
     PackedSums,
     Shift,
     Work,
-    count_as_interpreted,
-    load_kernels,
     require_short_period,
-    should_compile,
-    starting_seconds,
     sum_cones,
     unpacked,
 )
 from insideout.engine.cones.walk import rooted, whole_tree
 from insideout.engine.model.charts import central_point
 from insideout.errors import ConsistencyError
+from insideout.kernels.loading import compiled
 
 # Runs tasks: it yields the outcome of `sum_cones` for each batch, in any order.
 Runner = Callable[[Shift, list[tuple[Work, ...]]], Iterable[Outcome]]
@@ -61,14 +57,10 @@ _UNSEEN_LENGTH = 4
 _FIRST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 0.005, 2.0
 _MAX_TASKS_A_ROUND = 256
 _BREADTH_GROWTH, _MAX_BREADTH = 3, 200
-_PYTHON_SECONDS_PER_PRODUCT = 3e-7
 
 
 def in_this_process(shift: Shift, batches: list[tuple[Work, ...]]) -> Iterator[Outcome]:
-    for batch in batches:
-        outcome = sum_cones(replace(shift, compiled=shift.compiled or should_compile()), batch)
-        count_as_interpreted(outcome[-1] / 1e6)
-        yield outcome
+    return (sum_cones(shift, batch) for batch in batches)
 
 
 def vertex_poles(denominators: Mapping[int, int], dim: int) -> Poles:
@@ -101,7 +93,7 @@ class _Totals:
 
     def numbers(self) -> list[int]:
         residues = zip(self.sums[0][1][:, 0, 0].tolist(), self.job.primes, strict=True)
-        return [x * pow(unit_of(compiled=True), -1, p) % p for x, p in residues]
+        return [released(x, p) for x, p in residues]
 
     def poles(self) -> Poles:
         """Bound the denominator by the vertices, and by the lengths of the polynomials."""
@@ -117,24 +109,11 @@ class _Totals:
 
     def values(self, n: int) -> list[Array]:
         """Give the residues of the function at 0, ..., n - 1."""
-        job = self.job
-        products = sum(
-            n * (job.dim + 1) + q * int(lengths[:q].sum()) for q, (lengths, _) in self.sums.items()
-        )
-        seconds = products * len(job.primes) * _PYTHON_SECONDS_PER_PRODUCT
-        if compiled := should_compile(seconds):
-            load_kernels()
-        else:
-            count_as_interpreted(seconds)
-        kind: Any = np.int64 if compiled else object
-        fields, found = field_arrays(job.primes, job.order, job.dim, 0, compiled=compiled)[0], []
+        job, found = self.job, []
         for f, p in enumerate(job.primes):
-            values = np.zeros(n, dtype=kind)
-            for lengths, rows in self.sums.values():
-                (add_values if compiled else add_values.python)(
-                    rows[f].astype(kind), lengths.astype(kind), job.order, fields[f], values
-                )
-            found.append(values.astype(object) * pow(unit_of(compiled=True), -1, p) % p)
+            sums = [(lengths, rows[f]) for lengths, rows in self.sums.values()]
+            values = compiled(values_of_sums)(sums, constants_for(p, job.order, job.dim), n)
+            found.append(released(values.astype(object), p))
         return found
 
 
@@ -149,7 +128,6 @@ class ConeSum:
     reach: Fraction
     n_cones: float
     seconds: float
-    compiled: bool
 
     def _count_bound(self, k: int) -> int:
         return comb(floor(self.reach * abs(k)) + self.job.dim, self.job.dim)
@@ -175,9 +153,7 @@ class ConeSum:
             pending.sort(key=lambda work: (-len(work), work))
             batches, pending = [tuple(pending[i::n]) for i in range(n)], []
             microseconds = 0
-            for sums, denominators, rest, taken in runner(
-                Shift(job, seconds, self.compiled), batches
-            ):
+            for sums, denominators, rest, taken in runner(Shift(job, seconds), batches):
                 totals.add(sums)
                 totals.denominators.update(dict(denominators))
                 pending += rest
@@ -262,11 +238,10 @@ def _near_the_origin(facets: Matrix) -> Matrix:
 
 
 def plan_cones(facets: Matrix, goal: int, k: int = 0, *, breadth: int = 2) -> ConeSum:
-    """Sample the work, and choose the primes and the mode; `breadth` is the size of the sample."""
+    """Sample the work, and choose the primes; `breadth` is the size of the sample."""
     ordered, reach = rooted(_near_the_origin(facets))
-    d, compiled = len(facets[0]) - 1, should_compile()
-    sample = sample_cones(ordered, breadth if compiled else 1, compiled=compiled)
-    plan = ConeSum(Job(ordered, goal, k, 1, ()), reach, sample.n_cones, 0.0, compiled)
+    d, sample = len(facets[0]) - 1, sample_cones(ordered, breadth)
+    plan = ConeSum(Job(ordered, goal, k, 1, ()), reach, sample.n_cones, 0.0)
     denominators = sample.denominators()
     if goal == FUNCTION:
         require_short_period(max(denominators), d)
@@ -278,7 +253,4 @@ def plan_cones(facets: Matrix, goal: int, k: int = 0, *, breadth: int = 2) -> Co
         bound = plan._bound(guess)
     order = order_for(sample.frequent_determinants(), bound.bit_length() // PRIME_BITS)
     job = replace(plan.job, order=order, primes=primes_for(order, _SPARE * bound))
-    seconds = sampled_seconds(job, sample, compiled=compiled)
-    if not compiled and should_compile(seconds):
-        compiled, seconds = True, starting_seconds() + seconds / COMPILED_GAIN
-    return replace(plan, job=job, seconds=seconds, compiled=compiled)
+    return replace(plan, job=job, seconds=sampled_seconds(job, sample))

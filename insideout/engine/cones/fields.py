@@ -8,14 +8,12 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate
 from math import lcm, prod
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from flint import fmpq, fmpz
 
 from insideout.algebra.cyclotomic import prime_powers
-from insideout.algebra.exact import Matrix, Vector
-from insideout.algebra.lattices import Array
+from insideout.algebra.exact import Vector
 
 PRIME_BITS = 62
 # An order up to this leaves some hundreds of primes.
@@ -54,8 +52,20 @@ def _root_of_unity(p: int, order: int) -> int:
     return next(z for z in roots if all(pow(z, order // q, p) != 1 for q, _ in prime_powers(order)))
 
 
+class Constants(NamedTuple):
+    """What the expansions need modulo one prime; each list goes by n = 0, ..., d."""
+
+    prime: int
+    order: int
+    root: int  # of unity, of that order
+    reciprocals: list[int]  # 1/n
+    factorials: list[int]  # 1/n!
+    todd: list[int]  # the coefficients of u·d/du log(u / (e^u - 1))
+    direction: list[int]  # of length d
+
+
 @lru_cache(maxsize=256)
-def _constants(p: int, order: int, d: int, unit: int) -> tuple[Vector, Matrix]:
+def constants_for(p: int, order: int, d: int) -> Constants:
     reciprocals = [0, *[pow(n, -1, p) for n in range(1, d + 1)]]
     factorials = list(accumulate(reciprocals[1:], lambda a, b: a * b % p, initial=1))
     # With B_1 = +1/2, the coefficients are -B_n/n!.
@@ -63,28 +73,14 @@ def _constants(p: int, order: int, d: int, unit: int) -> tuple[Vector, Matrix]:
     todd = [
         -int(b.p) * pow(int(b.q), -1, p) * f for b, f in zip(bernoulli, factorials, strict=True)
     ]
-    # Any direction will do that is orthogonal to no edge; its scale does not matter.
-    direction = [int.from_bytes(hashlib.sha256(f"{p} {i}".encode()).digest()) for i in range(d + 1)]
-    twist = (pow(p, -1, 2**64) + 2**63) % 2**64 - 2**63
-    field = p, twist, unit % p, unit**2 % p, _root_of_unity(p, order) * unit % p
-    rows = reciprocals, factorials, todd, direction
-    return field, tuple(tuple(x * unit % p for x in row) for row in rows)
+    # Any direction will do that is orthogonal to no edge, but saved sums rest on this one.
+    direction = [int.from_bytes(hashlib.sha256(f"{p} {i}".encode()).digest()) for i in range(d)]
+    return Constants(p, order, _root_of_unity(p, order), reciprocals, factorials, todd, direction)
 
 
-def unit_of(*, compiled: bool) -> int:
-    """Give the factor R with which residues are held."""
-    return 2**64 if compiled else 1
-
-
-def field_arrays(
-    primes: Vector, order: int, d: int, k: int, *, compiled: bool
-) -> tuple[Array, Array]:
-    """Give each prime's row and its constants, as `characters` reads them."""
-    unit = unit_of(compiled=compiled)
-    kind: Any = np.int64 if compiled else object
-    tables = [_constants(p, order, d, unit) for p in primes]
-    fields = [(*field, k * unit % field[0]) for field, _ in tables]
-    return np.array(fields, dtype=kind), np.array([rows for _, rows in tables], dtype=kind)
+def released(held: Any, p: int) -> Any:
+    """Take the factor 2^64 from saved residues: an integer, or an array of Python's integers."""
+    return held * pow(2, -64, p) % p
 
 
 def recovered(residues: Sequence[Any], primes: Sequence[int]) -> Any:

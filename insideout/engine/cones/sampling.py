@@ -16,11 +16,11 @@ from statistics import fmean
 from typing import Any
 
 from insideout.algebra.exact import Matrix
-from insideout.algebra.lattices import Array, exact_array
-from insideout.engine.cones.kernel import MAX_CHARACTERS
-from insideout.engine.cones.layout import DENOMINATOR, DETERMINANT
-from insideout.engine.cones.summing import COMPILED_GAIN, Job, PlainCone, Summation
+from insideout.algebra.lattices import Array
+from insideout.engine.cones.layout import DENOMINATOR, DETERMINANT, MAX_CHARACTERS
+from insideout.engine.cones.summing import UNCOMPILED_SLOWDOWN, Job, PlainCone, Summation
 from insideout.engine.cones.walk import Walk, whole_tree
+from insideout.kernels.loading import is_compiled
 from insideout.running.costs import bounded
 
 _SECONDS_PER_ENTRY = 6e-9
@@ -54,7 +54,7 @@ class Sample:
         return found
 
 
-def sample_cones(facets: Matrix, breadth: int, *, compiled: bool) -> Sample:
+def sample_cones(facets: Matrix, breadth: int) -> Sample:
     """Follow `breadth` nodes down the tree; facets are in the order of `walk.rooted`."""
     chooser, d = random.Random(0), len(facets[0]) - 1
     sample, weight = Sample([], []), 1.0
@@ -65,7 +65,7 @@ def sample_cones(facets: Matrix, breadth: int, *, compiled: bool) -> Sample:
             walk = Walk(facets, subtree, max_depth=1)
             found: list[tuple[Array, Array]] = []
             while not walk.is_finished:
-                found += zip(*walk.cones(d + 1, compiled=compiled), strict=True)
+                found += zip(*walk.cones(d + 1), strict=True)
             sample.cones.extend(found)
             sample.weights.extend([weight] * len(found))
             children += [tuple(cone[-1].tolist()) for cone, _ in found[subtree[2] :]]
@@ -81,17 +81,17 @@ def _seconds_for_cone(
     """Time one cone. Of those that splitting leaves on the stack, follow a random one."""
     seconds, weight, work = 0.0, 1.0, [cone]
     while work and (weight < _ENOUGH_CONES or time.perf_counter() < deadline):
-        summation.push(*[exact_array(part)[None].astype(object) for part in work[0]])
+        summation.push_plain(work[0])
         seconds += weight * summation.step_once()
         rest: Any = summation.take_rest()
         weight, work = bounded(weight * len(rest)), chooser.sample(rest, min(1, len(rest)))
     return seconds
 
 
-def sampled_seconds(job: Job, sample: Sample, *, compiled: bool) -> float:
-    """Estimate the time of the whole sum, in the given mode."""
-    chooser, summation = random.Random(0), Summation(job, compiled)
-    n = min(len(sample.cones), _MAX_TIMED_CONES if compiled else 2)
+def sampled_seconds(job: Job, sample: Sample) -> float:
+    """Estimate the time of the whole sum."""
+    chooser, summation = random.Random(0), Summation(job)
+    n = min(len(sample.cones), _MAX_TIMED_CONES)
     times, deadline = [], time.perf_counter() + _TIMING_SECONDS * len(sample.cones) ** 0.5
     for cone, facts in chooser.choices(sample.cones, sample.weights, k=n):
         plain = tuple(map(tuple, cone.tolist())), tuple(facts.tolist())
@@ -100,5 +100,5 @@ def sampled_seconds(job: Job, sample: Sample, *, compiled: bool) -> float:
             break
     entries = (len(job.facets) + job.dim) * job.dim
     return sample.n_cones * (
-        fmean(times) + entries * _SECONDS_PER_ENTRY * (1 if compiled else COMPILED_GAIN)
+        fmean(times) + entries * _SECONDS_PER_ENTRY * (1 if is_compiled() else UNCOMPILED_SLOWDOWN)
     )

@@ -5,16 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from insideout.backends.jit import Kernels
 from insideout.engine.cones.counting import ConeSum, Runner
-from insideout.engine.cones.kernel import add_cones
 from insideout.engine.cones.summing import (
     Outcome,
     Shift,
     Work,
-    count_as_interpreted,
-    load_kernels,
-    should_compile,
     sum_cones,
 )
 from insideout.running.run import Run
@@ -28,11 +23,7 @@ def runner_for(run: Run, plan: ConeSum) -> Runner:
 
     def runner(shift: Shift, batches: list[tuple[Work, ...]]) -> Iterator[Outcome]:
         nonlocal done
-        shift = replace(shift, compiled=shift.compiled or should_compile())
-        if shift.compiled:
-            run.preload(Kernels((add_cones,), load_kernels))
         for outcome in run.map(sum_cones, shift, batches, None):
-            count_as_interpreted(0 if shift.compiled else outcome[-1] / 1e6)
             done += sum(n for _, n in outcome[1])
             run.report(_STAGE, done, max(done, round(plan.n_cones)))
             yield outcome

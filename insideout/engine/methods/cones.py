@@ -10,7 +10,7 @@ from typing import Any
 
 from insideout.algebra.generating import GeneratingFunction
 from insideout.engine.cones.counting import ConeSum, plan_cones, replanned
-from insideout.engine.cones.kernel import FUNCTION, VALUE
+from insideout.engine.cones.layout import FUNCTION, VALUE
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
 from insideout.engine.methods.flats import FlatsMethod
 from insideout.engine.methods.interface import Estimate, PointMethod, Topic

@@ -11,7 +11,7 @@ from insideout.algebra.generating import GeneratingFunction, Plain, total
 from insideout.algebra.lattices import typical_determinant
 from insideout.backends import normaliz, polyhedra
 from insideout.engine.cones.counting import plan_cones
-from insideout.engine.cones.kernel import FUNCTION
+from insideout.engine.cones.layout import FUNCTION
 from insideout.engine.cones.summing import require_short_period
 from insideout.engine.cones.tasks import runner_for
 from insideout.engine.model import plane

@@ -28,7 +28,7 @@ from insideout.algebra.lattices import Array, Rows, gram_determinant, identity
 from insideout.algebra.parts import value_of
 from insideout.backends import normaliz
 from insideout.engine.cones.counting import plan_cones, vertex_poles
-from insideout.engine.cones.kernel import FUNCTION, VALUE
+from insideout.engine.cones.layout import FUNCTION, VALUE
 from insideout.engine.model.charts import tightest
 from insideout.engine.model.description import is_small
 from insideout.engine.model.problem import direct_factors
