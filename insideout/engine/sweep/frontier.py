@@ -10,7 +10,6 @@ import numpy as np
 from insideout.algebra.exact import Vector, to_text
 from insideout.algebra.lattices import Array
 from insideout.engine.sweep.advance import Advance
-from insideout.engine.sweep.filling import SWEEP
 from insideout.engine.sweep.slices import (
     CACHED_CELLS,
     Arrays,
@@ -22,13 +21,15 @@ from insideout.engine.sweep.slices import (
 )
 from insideout.engine.sweep.trellis import Step, Trellis, box_of, cells, size_of
 from insideout.errors import LimitError
+from insideout.kernels.loading import is_compiled
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import bounded
 
 MAX_CELLS = 250_000_000
 SECONDS_PER_CELL = 1.2e-8
 SECONDS_PER_STEP = 5e-4
-COMPILED_GAIN = 6
+# The kernel's time for a cell that needs no sum, and the same on Python's integers.
+_SECONDS_PER_FILLED_CELL, _SECONDS_PER_UNCOMPILED_CELL = 2e-9, 3e-7
 # A dilate with more cells than this is cut into tasks, if that repeats little.
 _CELLS_PER_TASK, _WASTE_FOR_TASKS = 10**9, 1.25
 # An array this small costs less to fill than to set up.
@@ -80,7 +81,6 @@ def peak_bytes(trellis: Trellis, k: int, *, strict: bool) -> int:
 class _Sweeper:
     steps: list[Step]
     strict: bool
-    compiled: bool
 
     def through(
         self, parts: list[int | Window], arrays: Arrays, lanes: list[Array], mirrored: bool
@@ -90,7 +90,7 @@ class _Sweeper:
                 lanes = self._in_slices(part, arrays, lanes, mirrored)
             else:
                 step = Advance(self.steps[part], *arrays.boxes[part : part + 2], strict=self.strict)
-                lanes = step.apply(lanes, mirrored=mirrored, compiled=self.compiled)
+                lanes = step.apply(lanes, mirrored=mirrored)
         return lanes
 
     def _in_slices(
@@ -140,7 +140,7 @@ def count_points(
     np.empty(1 << 21)
     free = [step for step in trellis.steps if step.is_free]
     steps = [replace(s, limits=(), holes=()) if s.is_free else s for s in trellis.steps]
-    sweeper = _Sweeper(steps, strict, SWEEP.pay(cell_seconds(sum(arrays.sizes()))))
+    sweeper = _Sweeper(steps, strict)
     mirrored = trellis.mirrored and len(dilations) == 1 and not any(value for _, value in fixing)
     lanes = sweeper.through(parts, arrays, [np.ones(len(dilations), dtype=np.uint64)], mirrored)
     return [
@@ -161,15 +161,12 @@ def cell_seconds(n: float) -> float:
     return SECONDS_PER_CELL * bounded(n)
 
 
-def interpreted_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> tuple[float, float]:
-    """Estimate the sweeps of increasing dilates by NumPy: the time of the cells, and of the rest.
-
-    The first is infinite if the last dilate does not fit in memory.
-    """
+def sweep_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> float:
+    """Estimate the sweeps of increasing dilates; infinite if the last does not fit in memory."""
     last = dilations[-1]
     arrays, n_slices = _one_task(trellis, last, strict)
     if max(arrays.sizes()) > MAX_CELLS and largest_array(arrays) > MAX_CELLS:
-        return math.inf, 0
+        return math.inf
     sizes = [bounded(n_slices * size) for size in arrays.sizes()[1:]]
     # An array with d axes grows like k^d.
     repeats = [
@@ -178,14 +175,6 @@ def interpreted_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> 
     weights = [1 + 2 * step.sums + 0.3 * len(step.holes) for step in trellis.steps]
     work = sum(map(math.prod, zip(sizes, repeats, weights, strict=True)))
     n_runs = min(len(dilations), 1 + math.sqrt(work / 1e5))
-    return cell_seconds(work) / (1.7 if trellis.mirrored else 1), SECONDS_PER_STEP * len(
-        sizes
-    ) * n_runs
-
-
-def sweep_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> float:
-    """Estimate the same sweeps, compiled if that pays."""
-    filling, rest = interpreted_seconds(trellis, dilations, strict=strict)
-    if SWEEP.pay(filling):
-        filling = min(filling, filling / COMPILED_GAIN + SWEEP.starting_seconds())
-    return filling + rest
+    each = _SECONDS_PER_FILLED_CELL if is_compiled() else _SECONDS_PER_UNCOMPILED_CELL
+    filling = each * bounded(work) / (1.7 if trellis.mirrored else 1)
+    return filling + SECONDS_PER_STEP * len(sizes) * n_runs

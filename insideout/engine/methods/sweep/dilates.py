@@ -19,15 +19,12 @@ from insideout.engine.model.ordering import beam_for, narrow_order, widths
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.shape import has_few_vertices
 from insideout.engine.series.tallies import POLES
-from insideout.engine.sweep.filling import SWEEP
 from insideout.engine.sweep.frontier import (
-    COMPILED_GAIN,
     arrays_of,
     cell_seconds,
     count_points,
     forms_to_fix,
     grouped,
-    interpreted_seconds,
     peak_bytes,
     sweep_seconds,
 )
@@ -45,7 +42,7 @@ _MAX_DIMENSION_AFTER_CONES, _PLANNING_SECONDS = 20, 0.01
 # A sweep that takes gigabytes must win clearly.
 _BULKY_BYTES = 1_500_000_000
 _BULKY_HANDICAP = 10
-_WORTH_SHORTCUTS_SECONDS = 0.15
+_WORTH_SHORTCUTS_SECONDS = 0.05
 _LEAST_DIMENSION_FOR_SHORTCUTS = 2
 
 
@@ -89,11 +86,9 @@ def swept_values(run: Run, problem: Problem, trellis: Trellis, dilations: range)
             slices += [((batch[0], *part),) for part in fixings(arrays, forms, trellis.mirrored)]
         else:
             whole.append(batch)
-    filling = interpreted_seconds(trellis, dilations, strict=strict)[0]
-    if filling < math.inf:  # or else the sweep says that it does not fit
-        refuse_if_hopeless(filling / COMPILED_GAIN, "this sweep", run.settings.force)
-        if SWEEP.pay(filling):
-            run.preload(SWEEP)
+    seconds = sweep_seconds(trellis, dilations, strict=strict)
+    if seconds < math.inf:  # or else the sweep says that it does not fit
+        refuse_if_hopeless(seconds, "this sweep", run.settings.force)
     values: Counter[int] = Counter()
     peak = peak_bytes(trellis, dilations[-1], strict=strict)
     for pairs in chain(
@@ -111,8 +106,8 @@ def _takes_shortcuts(run: Run, problem: Problem, trellis: Trellis) -> bool:
     dilations, strict = range(1, problem.dim + 2), not problem.boundary
     if _is_saved(run, (problem, trellis), grouped(trellis, dilations, strict=strict)[0]):
         return False
-    filling = interpreted_seconds(trellis, dilations, strict=strict)[0]
-    return filling > _WORTH_SHORTCUTS_SECONDS or is_forced(Route.SLICES)
+    seconds = sweep_seconds(trellis, dilations, strict=strict)
+    return seconds > _WORTH_SHORTCUTS_SECONDS or is_forced(Route.SLICES)
 
 
 def _width_seconds(problem: Problem, k: int) -> float:
