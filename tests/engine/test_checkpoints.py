@@ -238,7 +238,7 @@ def test_an_unfinished_version_1_checkpoint_keeps_its_work(name):
 
 # Interrupted under this release, in the tasks and states that it added: job, routes, tasks left.
 LATER_JOBS = {
-    "flats-in-bulk": (STORED_JOBS["flats"][0], [Route.COMPILED], 2),
+    "flats-in-bulk": (STORED_JOBS["flats"][0], [], 2),
     "slices": (
         "flow_polytope(catalog.get('complete-graph:4')).count(13, method='sweep', **options)",
         [Route.SLICES],
@@ -270,7 +270,7 @@ def test_an_unfinished_sum_over_cones_keeps_its_work(monkeypatch):
 def test_keys_do_not_depend_on_names_or_reprs(monkeypatch):
     for kind in (Problem, Search, Symmetry):
         monkeypatch.setattr(kind, "__repr__", lambda self: "renamed")
-    monkeypatch.setattr(flats.visit_flats, "__name__", "renamed")
+    monkeypatch.setattr(flats.visit_by_labels, "__name__", "renamed")
     test_an_unfinished_version_1_checkpoint_keeps_its_work("flats")
 
 

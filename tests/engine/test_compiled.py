@@ -10,14 +10,14 @@ from hypothesis import given, settings
 
 import insideout as io
 from insideout import Arrangement, InsideOutPolytope, Polytope, catalog
-from insideout.algebra.lattices import mask_of
+from insideout.algebra.lattices import mask_of, rank
 from insideout.engine.methods.survey import symmetry_of
 from insideout.engine.sweep import frontier
 from insideout.engine.symmetry.images import Images, masks_of, words_of
 from insideout.engine.symmetry.orbits import orbits_of
 from insideout.overrides import Route, forcing
 
-SWEEPS = [(Route.COMPILED,), (Route.COMPILED, Route.SLICES), (Route.UNCOMPILED, Route.SLICES)]
+SWEEPS = [(), (Route.SLICES,), (Route.UNCOMPILED, Route.SLICES)]
 
 
 @settings(max_examples=60)
@@ -28,8 +28,9 @@ def test_compiled_and_sliced_counts_are_the_direct_ones(problem):
         for routes in SWEEPS:
             with forcing(*routes):
                 assert problem.count(k, method="sweep") == expected
-        with forcing(Route.COMPILED):
-            assert problem.ehrhart_quasipolynomial(method="flats")(k) == expected
+        for routes in ((), (Route.UNCOMPILED, Route.BULK_PIECES)):
+            with forcing(*routes):
+                assert problem.ehrhart_quasipolynomial(method="flats")(k) == expected
 
 
 @pytest.mark.parametrize("routes", SWEEPS[:2])
@@ -76,16 +77,20 @@ def test_slices_bound_the_memory(monkeypatch):
 def test_compiled_flats_of_affine_arrangements(table):
     for scale in (1, 2**9 + 1, 2**19 - 1, 2**40):
         A = [[row[0] * scale + row[1], row[1] * scale - row[2], row[2]] for row in table]
-        arrangement, found = Arrangement(A, [row[-1] for row in table]), []
-        for route in (Route.COMPILED, Route.UNCOMPILED):
-            with forcing(route):
-                found.append(arrangement.characteristic_polynomial())
-        assert found[0] == found[1]
+        b, whitney = [row[-1] for row in table], [0, 0, 0, 1]
+        planes = [(*a, c) for a, c in zip(A, b, strict=True) if any(a)]
+        for size in range(1, len(planes) + 1):
+            for chosen in combinations(planes, size):
+                r = rank([plane[:-1] for plane in chosen])
+                whitney[3 - r] += (-1) ** size * (rank(chosen) == r)
+        arrangement = Arrangement([p[:-1] for p in planes], [p[-1] for p in planes], ambient_dim=3)
+        for routes in ((), (Route.UNCOMPILED,), (Route.LABELLED_FLATS,)):
+            with forcing(*routes):
+                assert arrangement.characteristic_polynomial() == io.QuasiPolynomial(whitney)
 
 
-def test_published_characteristic_polynomials(force):
+def test_published_characteristic_polynomials():
     """Resonance: OEIS A034997. Linial: the formula of Postnikov and Stanley."""
-    force(Route.COMPILED)
     assert catalog.get("resonance:7").n_regions() == 347326352
     linial = sum(comb(7, j) * (j + 1) ** 6 for j in range(8)) // 2**7
     assert catalog.get("linial:7").n_regions() == linial
@@ -103,7 +108,7 @@ def test_canonical_images_name_the_same_orbits_as_canonical_forms(name):
         assert (images[i] == images[j]) == (labels[i] == labels[j])
 
 
-@pytest.mark.parametrize("first", [Route.COMPILED, Route.UNCOMPILED])
+@pytest.mark.parametrize("first", [(), (Route.LABELLED_FLATS,)], ids=["images", "labels"])
 def test_a_level_that_is_resumed_keeps_its_labels(first):
     rulers = catalog.get("golomb-rulers:5")
 
@@ -111,7 +116,7 @@ def test_a_level_that_is_resumed_keeps_its_labels(first):
         if stage.endswith("rank 2") and done:
             raise KeyboardInterrupt
 
-    with forcing(first), pytest.raises(KeyboardInterrupt):
+    with forcing(*first), pytest.raises(KeyboardInterrupt):
         rulers.n_regions(checkpoint="run", progress=interrupt)
-    with forcing(Route.COMPILED if first is Route.UNCOMPILED else Route.UNCOMPILED):
+    with forcing(*[Route.LABELLED_FLATS] * (not first)):
         assert rulers.n_regions(checkpoint="run") == 2608

@@ -16,7 +16,6 @@ from insideout.backends import normaliz
 from insideout.complexes.table import table_of
 from insideout.engine.methods.survey import symmetry_of
 from insideout.engine.methods.sweep.backtracking import Backtracking
-from insideout.engine.model import plane
 from insideout.engine.series import routes as ehrhart
 from insideout.engine.triangulation.bulk import BulkSum
 from insideout.overrides import Route, forcing
@@ -229,15 +228,18 @@ def test_subsets_past_64_bits():
 @settings(max_examples=40)
 @given(inside_out_polytopes(dimensions=(2, 3, 4)))
 def test_every_route_to_one_series_agrees_with_normaliz(problem):
-    facets, dim = problem.polytope._chart.facets, problem.dim
+    facets = problem.polytope._chart.facets
     expected = by_normaliz(facets)
     assert total(ehrhart.closed_terms(facets, unimodular=False)).reduced() == expected
     bulk = BulkSum()
     assert bulk.add(3, facets, 2)
-    assert total(bulk.terms()).reduced() == expected.scaled(3).stretched(2).reduced()
-    if dim == 2:
-        assert total(plane.polygon_terms(facets)).reduced() == expected
-    for route in (Route.SWEPT_PIECES, Route.CONE_PIECES, Route.SMALL_COORDINATES):
+    assert total(bulk.take_terms()).reduced() == expected.scaled(3).stretched(2).reduced()
+    for route in (
+        Route.SWEPT_PIECES,
+        Route.CONE_PIECES,
+        Route.SMALL_COORDINATES,
+        Route.NORMALIZ_PIECES,
+    ):
         with forcing(route):
             assert total(ehrhart.closed_terms(facets, unimodular=False)).reduced() == expected
 
@@ -276,10 +278,10 @@ def test_compiled_code_hands_back_what_is_past_its_bounds(facets):
 
 
 @pytest.mark.parametrize("method", ["regions", "flats"])
-def test_compiled_code_on_a_whole_problem(method, force):
+def test_normaliz_gives_what_the_decompositions_do(method, force):
     problems = [catalog.get("queens:3"), catalog.get("magilatin-squares:3,sum")]
     expected = [problem.ehrhart_series() for problem in problems]
-    force(Route.BULK_PIECES)
+    force(Route.NORMALIZ_PIECES)
     assert [problem.ehrhart_series(method=method) for problem in problems] == expected
 
 

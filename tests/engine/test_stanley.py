@@ -2,22 +2,17 @@
 
 from math import comb
 
-import numpy as np
-import pytest
-
 from insideout.algebra.generating import total
-from insideout.engine.triangulation import stanley
 from insideout.engine.triangulation.bulk import BulkSum
-
-# Exact division wraps around on purpose, which NumPy reports when it runs uncompiled.
-pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered in scalar multiply")
+from insideout.overrides import Route, forcing
 
 
 def is_declined(rows):
     """Run uncompiled too, where a write past the end of an array would raise."""
-    array = np.array(rows, dtype=np.int64)
-    assert len(stanley.decompose.python(array)) == len(stanley.decompose(array))
-    return not len(stanley.decompose(array))
+    with forcing(Route.UNCOMPILED):
+        plain = BulkSum().add(1, rows, 1)
+    assert BulkSum().add(1, rows, 1) == plain
+    return not plain
 
 
 def facets_of_product(*polygon_sizes):
@@ -36,16 +31,8 @@ def test_large_entries_of_a_ray():
     assert (is_declined(sheared(1000)), is_declined(sheared(1100))) == (False, True)
 
 
-def test_large_minors():
-    def inverted(n):
-        table = np.array([[n, 1, 1, 0], [1, n, 0, 1]], dtype=np.int64)
-        return stanley._invert(table)
-
-    assert (inverted(2**15 - 1), inverted(2**15 + 1)) == (2**30 - 2**16, 0)
-
-
 def test_a_large_volume():
-    assert not is_declined([(1, 0, 0), (0, 1, 0), (-1, -1, 2048)])
+    assert BulkSum().add(1, [(1, 0, 0), (0, 1, 0), (-1, -1, 2048)], 1)
     assert is_declined([(1, 0, 0), (0, 1, 0), (-1, -1, 2049)])
 
 
@@ -65,10 +52,10 @@ def test_many_simplices():
 def test_weights_and_rows_that_would_overflow():
     triangle = [(1, 0, 0), (0, 1, 0), (-1, -1, 1)]
     bulk = BulkSum()
-    assert not bulk.add(2**40, triangle, 1)
+    assert not bulk.add(2**60, triangle, 1)
     assert not bulk.add(1, [*triangle, (1, 1, 2**16)], 1)
     assert not bulk.add(1, triangle * 21, 1)
-    large = [(1, 0, 0), (0, 1, 0), (-1, -1, 2048)]
-    for _ in range(20):
-        assert bulk.add(2**39, large, 1)
-    assert total(bulk.terms()).values(2)[1] == 20 * 2**39 * comb(2050, 2)
+    large = [(1, 0, 0), (0, 1, 0), (-1, -1, 64)]
+    for _ in range(200):
+        assert bulk.add(2**47, large, 1)
+    assert total(bulk.take_terms()).values(2)[1] == 200 * 2**47 * comb(66, 2)

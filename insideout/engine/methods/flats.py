@@ -9,23 +9,25 @@ hyperplanes is the sum of μ(X) times the count on X (Beck and Zaslavsky, Inside
 
 from __future__ import annotations
 
-import time
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from itertools import groupby
+from operator import itemgetter
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 
-from insideout.algebra.exact import Matrix
+from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.lattices import (
-    INT64_SAFE,
+    Array,
     Rows,
-    mask_of,
+    bits,
+    exact_array,
 )
-from insideout.backends.jit import Kernels
-from insideout.engine.flats.covers import BulkFlats, find_covers
+from insideout.algebra.lattices import rank as rank_of
+from insideout.engine.flats.covers import BulkFlats, Covers
 from insideout.engine.methods.interface import (
     GOOD_ENOUGH_SECONDS,
     Estimate,
@@ -36,14 +38,12 @@ from insideout.engine.methods.survey import Survey
 from insideout.engine.model.charts import tightest
 from insideout.engine.model.problem import Problem, direct_factors, normal_rank
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.model.restriction import Flats
 from insideout.engine.series.routes import piece_seconds
-from insideout.engine.series.tallies import SERIES, RunningTotal
-from insideout.engine.symmetry.group import Symmetry
-from insideout.engine.symmetry.images import MAX_ORDER, Images, masks_of, replace_by_images
-from insideout.engine.symmetry.orbits import label_seconds, orbit_count, orbits_of
-from insideout.engine.triangulation.bulk import BULK
+from insideout.engine.series.tallies import RunningTotal
+from insideout.engine.symmetry.images import MAX_ORDER, Images, masks_of
+from insideout.engine.symmetry.orbits import Orbits, label_seconds, orbit_count, orbits_of
 from insideout.errors import ConsistencyError
+from insideout.kernels.loading import all_fit
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import HOPELESS_SECONDS, LONGEST_PROBE_SECONDS, seconds_of
 from insideout.running.keys import saved_as
@@ -54,96 +54,94 @@ Level = Sequence[tuple[int, int]]
 
 _LARGEST_BATCH = 1024
 _RANKS_SAMPLED = 24
-_WORTH_BULK = 8
-# Pieces get cheaper from level to level, but bare flats do not, so their later levels count too.
-_LEVELS_AHEAD = 3
-# A level read from a checkpoint takes no time, so a flat counts as at least this much of its guess.
-_LEAST_SHARE = 0.05
 
 
 class _Workspace:
     def __init__(self, search: Search) -> None:
-        self.flats = Flats(search.problem)
-        self.orbits = orbits_of(search.symmetry, signs=False)
-        self.tally = search.tally()
-
-
-@saved_as("visit_flats")
-def visit_flats(context: tuple[Search, int, bool], level: Level) -> tuple[Any, Matrix]:
-    """Return the flats' total, and for the orbits that cover them: labels, members and shares.
-
-    On the `last` level only the sum of μ is wanted, so covers are told apart by size alone.
-    """
-    search, sign, last = context
-    space = workspace(_Workspace, search)
-    pieces = []
-    members: dict[int, int] = {}
-    shares: dict[int, int] = {}
-    for flat, mobius in level:
-        facets, step, groups = space.flats.restricted(flat)
-        pieces.append((sign * mobius, facets, step))
-        if last:
-            named = [(flat.bit_count() + len(group), flat | mask_of(group)) for group in groups]
-        else:
-            named = space.orbits.neighbours(flat, groups)
-        for (label, member), group in zip(named, groups, strict=True):
-            members[label] = member
-            shares[label] = shares.get(label, 0) - mobius * len(group)
-    labels, chosen = tuple(members), tuple(members.values())
-    covers = (labels, () if chosen == labels else chosen, tuple(shares.values()))
-    return space.tally.of(pieces) if space.tally else None, covers
-
-
-class _BulkWorkspace:
-    def __init__(self, search: Search) -> None:
+        self._symmetry = search.symmetry
         self.flats, self.tally = BulkFlats(search.problem), search.tally()
-        self.images = Images(search.symmetry)
+
+    @cached_property
+    def orbits(self) -> Orbits:
+        return orbits_of(self._symmetry, signs=False)
+
+    @cached_property
+    def images(self) -> Images:
+        return Images(self._symmetry)
+
+
+def _visited(search: Search, sign: int, dim: int, level: Level) -> tuple[Any, Covers, Array]:
+    """Give the flats' total, their covers, and the share of μ that each cover gets."""
+    space, (flats, values) = workspace(_Workspace, search), zip(*level, strict=True)
+    restricted, covers = space.flats.restricted(flats, dim)
+    most = max(map(abs, values)) * len(search.problem.hyperplanes) * len(level)
+    kind: Any = np.int64 if all_fit(exact_array([max(most, *map(abs, values))])) else object
+    pieces = [(sign * mobius, *piece) for mobius, piece in zip(values, restricted, strict=True)]
+    total = space.tally.of(pieces) if space.tally else None
+    return total, covers, -np.array(values, kind)[covers.sources] * covers.added
+
+
+def _merged(keys: Array, words: Array, shares: Array) -> tuple[Array, Vector, Vector]:
+    """Give the distinct keys, with a member and the total share of each."""
+    distinct, firsts, kinds = np.unique(keys, return_index=True, return_inverse=True)
+    totals = np.zeros(len(distinct), dtype=shares.dtype)
+    np.add.at(totals, kinds, shares)
+    return distinct, tuple(masks_of(words[firsts])), tuple(totals.tolist())
+
+
+def _by_size(level: Level, covers: Covers, shares: Array) -> Matrix:
+    """On the last level only the sum of μ is wanted, so covers are told apart by size alone."""
+    sizes = np.array([flat.bit_count() for flat, _ in level])[covers.sources] + covers.added
+    distinct, members, totals = _merged(sizes, covers.words, shares)
+    return tuple(distinct.tolist()), members, totals
 
 
 @saved_as("visit_flats_in_bulk")
-def visit_flats_in_bulk(context: tuple[Search, int, bool, int], level: Level) -> tuple[Any, Matrix]:
-    """Do the same for flats of one dimension in compiled code; the labels are canonical images."""
+def visit_by_images(context: tuple[Search, int, bool, int], level: Level) -> tuple[Any, Matrix]:
+    """Return the flats' total, and for the orbits that cover them: labels, members and shares.
+
+    Each label is a canonical image, and so needs no member beside it.
+    """
     search, sign, last, dim = context
-    space, m = workspace(_BulkWorkspace, search), len(search.problem.hyperplanes)
-    flats, values = zip(*level, strict=True)
-    restricted, covers = space.flats.restricted(flats, dim)
-    is_small = max(map(abs, values)) * m * len(level) < INT64_SAFE
-    amounts = (
-        np.array(values, dtype=np.int64 if is_small else object)[covers.sources] * covers.added
-    )
+    total, covers, shares = _visited(search, sign, dim, level)
     if last:
-        words, keys = covers.words, np.array(list(map(int.bit_count, flats)))[covers.sources]
-        keys = keys + covers.added
-    else:
-        words = space.images.of(covers.words)
-        keys = words.view(f"V{8 * words.shape[1]}" if words.shape[1] > 1 else np.int64).ravel()
-    distinct, firsts, kinds = np.unique(keys, return_index=True, return_inverse=True)
-    shares = np.zeros(len(distinct), dtype=amounts.dtype)
-    np.subtract.at(shares, kinds, amounts)
-    members = tuple(masks_of(words[firsts]))
-    named = (tuple(distinct.tolist()), members) if last else (members, ())
-    pieces = [(sign * mobius, *piece) for mobius, piece in zip(values, restricted, strict=True)]
-    return space.tally.of(pieces) if space.tally else None, (*named, tuple(shares.tolist()))
+        return total, _by_size(level, covers, shares)
+    words = covers.words
+    if len(words):
+        words = workspace(_Workspace, search).images.of(words)
+    keys = words.view(f"V{8 * words.shape[1]}" if words.shape[1] > 1 else np.int64).ravel()
+    _, members, totals = _merged(keys, words, shares)
+    return total, (members, (), totals)
 
 
-def _load() -> None:
-    search = Search(Problem(1, (), ((1, 0),)), Symmetry(1), None)
-    visit_flats_in_bulk((search, 1, False, 1), ((0, 1),))
+@saved_as("visit_flats")
+def visit_by_labels(context: tuple[Search, int, bool], level: Level) -> tuple[Any, Matrix]:
+    """Do the same with the labels of `symmetry.orbits`, which suit a very large group."""
+    search, sign, last = context
+    problem, orbits = search.problem, workspace(_Workspace, search).orbits
+    dim = problem.dim - rank_of([problem.hyperplanes[i] for i in bits(level[0][0])])
+    total, covers, shares = _visited(search, sign, dim, level)
+    if last:
+        return total, _by_size(level, covers, shares)
+    members: dict[int, int] = {}
+    totals: Counter[int] = Counter()
+    found = zip(covers.sources.tolist(), masks_of(covers.words), shares.tolist(), strict=True)
+    for source, group in groupby(found, itemgetter(0)):
+        flat, own = level[source][0], list(group)
+        named = orbits.neighbours(flat, [bits(cover ^ flat) for _, cover, _ in own])
+        for (label, member), (*_, share) in zip(named, own, strict=True):
+            members[label] = member
+            totals[label] += share
+    labels, chosen = tuple(members), tuple(members.values())
+    return total, (labels, () if chosen == labels else chosen, tuple(totals.values()))
 
 
-FLATS = Kernels((find_covers, replace_by_images), _load)
-
-
-def _goes_in_bulk(search: Search, n_flats: int, seconds: float) -> bool:
-    """Decide for a level that would take about this long otherwise."""
-    if not search.problem.hyperplanes or search.symmetry.order > MAX_ORDER:
-        return False
-    is_worth = n_flats >= _WORTH_BULK or is_forced(Route.COMPILED)
-    return is_worth and FLATS.pay(seconds if search.goal else _LEVELS_AHEAD * seconds)
+def _goes_by_images(search: Search) -> bool:
+    return search.symmetry.order <= MAX_ORDER and not is_forced(Route.LABELLED_FLATS)
 
 
 def _visit_level(
-    run: Run, search: Search, level: Level, rank: int, last: bool, wants_bulk: bool
+    run: Run, search: Search, level: Level, rank: int, last: bool, by_images: bool
 ) -> tuple[Any, Level]:
     problem = search.problem
     dim = problem.dim - rank
@@ -156,11 +154,10 @@ def _visit_level(
     )
     stage = f"orbits of flats of rank {rank}"
     # The two kinds of task label the orbits differently, so a resumed level keeps its kind.
-    if run.remember("in bulk", lambda: wants_bulk):
-        run.preload(FLATS)
-        results = run.map(visit_flats_in_bulk, (search, sign, last, dim), batches, stage)
+    if run.remember("in bulk", lambda: by_images):
+        results = run.map(visit_by_images, (search, sign, last, dim), batches, stage)
     else:
-        results = run.map(visit_flats, (search, sign, last), batches, stage)
+        results = run.map(visit_by_labels, (search, sign, last), batches, stage)
     for subtotal, covers in results:
         total.add(subtotal)
         labels, chosen, amounts = covers
@@ -188,24 +185,15 @@ def sum_over_flats(run: Run, search: Search) -> tuple[Any, list[int]]:
     # Without a goal the flats of the last ranks need no visit: with a single top flat, μ sums to 0.
     stop = top + 1 if search.goal else top - 1 if problem.concurrent else top
     level: Level = ((0, 1),)
-    whitney, seconds_each = [1], 0.0
+    whitney = [1]
     for rank in range(stop):
-        name, n, started = ("flats", search, rank), len(level), time.perf_counter()
-        seconds = n * max(seconds_each, _LEAST_SHARE * _flat_seconds(problem, rank))
-        in_bulk = not run.has_begun(name) and _goes_in_bulk(search, n, seconds)
-        # The planner's guess at the number of pieces can be far too low.
-        has_small_series = search.goal == SERIES and not (problem.unimodular or search.cones)
-        has_many = in_bulk or n >= _WORTH_BULK
-        if has_small_series and has_many and not search.bulk and BULK.pay(seconds):
-            run.preload(BULK)
-            search = replace(search, bulk=True)
+        name = "flats", search, rank
+        # A level that release 1.0.0 began has labels, and does not say so.
+        by_images = _goes_by_images(search) and not run.has_begun(name)
         last = not search.goal and rank == stop - 1
         subtotal, level = run.remember(
-            name, partial(_visit_level, run, search, level, rank, last, in_bulk)
+            name, partial(_visit_level, run, search, level, rank, last, by_images)
         )
-        # The first few flats are no guide: their pieces are the largest.
-        is_typical = n >= _WORTH_BULK or not search.goal
-        seconds_each = (time.perf_counter() - started) / n if is_typical else 0
         total.add(subtotal)
         if not level:
             break
@@ -270,7 +258,12 @@ class FlatsMethod(SearchMethod):
         ]
         for r, flat in enumerate(chain.flats):
             if times[r] < LONGEST_PROBE_SECONDS:
-                times[r] = seconds_of(visit_flats, (search, 1, False), ((flat, 1),))
+                context, level = (search, 1, False, search.problem.dim - r), ((flat, 1),)
+                times[r] = (
+                    seconds_of(visit_by_images, context, level)
+                    if _goes_by_images(search)
+                    else seconds_of(visit_by_labels, context[:-1], level)
+                )
         return list(zip(chain.counts, times, strict=True))
 
     def total(self, run: Run, search: Search) -> tuple[Any, int]:

@@ -18,18 +18,14 @@ from insideout.engine.model.reciprocity import reciprocity_sign
 from insideout.engine.series.tallies import SERIES, Goal, Tally, ValueGoal, tally_for
 from insideout.engine.symmetry.group import Symmetry
 from insideout.engine.symmetry.orbits import orbit_count
-from insideout.engine.triangulation.bulk import BULK, bulk_seconds
+from insideout.engine.triangulation.bulk import bulk_seconds
 from insideout.errors import ConsistencyError, PeriodLimitError
+from insideout.kernels.loading import is_compiled
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import HOPELESS_SECONDS
 from insideout.running.keys import record
 from insideout.running.run import Run
 
-# Below this, each piece is left to the routes that are not compiled, or are so by themselves.
-_BULK_SECONDS = 0.2
-# The saving is often guessed this much too high, so compiled code waits for a clear case. The sum
-# over flats times its levels, and turns to it later if need be.
-_CLEAR_MARGIN = 20
 _MAX_PROBES = 40
 # Past this, no sample could make a job feasible, and one piece alone may take hours.
 _BEYOND_DOUBT_SECONDS = 1e5 * HOPELESS_SECONDS
@@ -57,15 +53,14 @@ class Search:
 
 
 def search_estimate(survey: Survey, n_pieces: float, searching: float, series: float) -> Estimate:
-    """Add the time of a search to that of its series, which may be worth compiled code."""
+    """Add the time of a search to that of its series."""
     problem, at = survey.problem, survey.at
     if at is not None and (survey.has_long_period or is_forced(Route.VALUES_OF_PIECES)):
         goal = ValueGoal(at if problem.boundary else -at)
         return Estimate(searching + series, Search(problem, survey.symmetry, goal))
-    saving = series - bulk_seconds(series, n_pieces)
-    is_worth = saving > _BULK_SECONDS and not problem.unimodular and BULK.pay(saving / 2)
-    bulk = (is_worth and BULK.pay(saving / _CLEAR_MARGIN)) or is_forced(Route.BULK_PIECES)
-    seconds = searching + series - (max(0, saving - BULK.starting_seconds()) if is_worth else 0)
+    bulk = (is_compiled() and not problem.unimodular) or is_forced(Route.BULK_PIECES)
+    bulk &= not is_forced(Route.NORMALIZ_PIECES)
+    seconds = searching + (bulk_seconds(series, n_pieces) if bulk else series)
     return Estimate(seconds, Search(survey.problem, survey.symmetry, SERIES, bulk))
 
 
@@ -99,8 +94,6 @@ class SearchMethod(PointMethod):
         return reciprocity_sign(problem.dim)
 
     def function(self, run: Run, problem: Problem, prepared: Search) -> GeneratingFunction:
-        if prepared.bulk:
-            run.preload(BULK)
         total, at_zero = self.total(run, prepared)
         function = GeneratingFunction.from_plain(total).reduced()
         if not problem.boundary:

@@ -14,10 +14,11 @@ from insideout.engine.cones.counting import plan_cones
 from insideout.engine.cones.layout import FUNCTION
 from insideout.engine.cones.summing import require_short_period
 from insideout.engine.cones.tasks import runner_for
-from insideout.engine.model import plane
 from insideout.engine.model.problem import Problem, has_unimodular_rows
 from insideout.engine.model.shape import guessed_volume, has_few_vertices
 from insideout.engine.sweep.swept import SWEEP_PLANNING_SECONDS, plan_sweeps
+from insideout.engine.triangulation.bulk import terms_of
+from insideout.engine.triangulation.segments import segment_terms
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import bounded
 from insideout.running.run import Run
@@ -43,8 +44,8 @@ def closed_terms(
     if is_forced(Route.CONE_PIECES):
         return [plan_cones(facets, FUNCTION).function()]
     if dim == 1:
-        return plane.segment_terms(facets)
-    if dim == 2 and len(facets) <= plane.MAX_SIDES and (terms := plane.polygon_terms(facets)):
+        return segment_terms(facets)
+    if dim == 2 and not is_forced(Route.NORMALIZ_PIECES) and (terms := terms_of(facets)):
         return terms
     if not has_few_vertices(facets):
         if dim >= _MIN_SWEPT_DIMENSION or is_forced(Route.SWEPT_PIECES):

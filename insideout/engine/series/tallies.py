@@ -142,7 +142,7 @@ class _SeriesByCones(_Series):
 
 
 class _BulkSeries(_Series):
-    """The same sum, with small polytopes taken by compiled code."""
+    """The same sum, with small polytopes taken by their Stanley decompositions."""
 
     def __init__(self, unimodular: bool) -> None:
         super().__init__(unimodular)
@@ -161,7 +161,7 @@ class _BulkSeries(_Series):
             if not (is_wide and len(factors) == 1 and bulk.add(weight, factors[0], step)):
                 rest[factors, step] += weight
         others = self._sum([(w, factors, step) for (factors, step), w in rest.items() if w])
-        return self.combine([total(bulk.terms()).plain(), others])
+        return self.combine([total(bulk.take_terms()).plain(), others])
 
 
 class _Poles(Tally):

@@ -1,4 +1,4 @@
-"""Canonical images of sets under a permutation group, found by compiled code.
+"""Canonical images of sets under a permutation group.
 
 The group is walked down a chain of point stabilisers. At each level, only those partial maps go on
 whose image has the least score, a number that the rest of the group cannot change. The least of the
@@ -15,8 +15,9 @@ import numpy as np
 
 from insideout.algebra.lattices import Array
 from insideout.backends.bliss import Graph
-from insideout.backends.jit import Kernel
+from insideout.engine.symmetry.descending import Descent
 from insideout.engine.symmetry.group import Symmetry, list_group
+from insideout.kernels.loading import compiled
 
 # In larger groups so many maps can tie that a canonical form of a graph is quicker.
 MAX_ORDER = 10**7
@@ -33,62 +34,6 @@ def words_of(masks: Sequence[int], size: int) -> Array:
 def masks_of(words: Array) -> list[int]:
     as_bytes = np.ascontiguousarray(words, "<i8").view(f"V{8 * words.shape[1]}").ravel()
     return [int.from_bytes(row, "little") for row in as_bytes.tolist()]
-
-
-def _order(words: Array, a: int, b: int) -> int:
-    for w in range(words.shape[1]):
-        if words[a, w] != words[b, w]:
-            return -1 if words[a, w] < words[b, w] else 1
-    return 0
-
-
-@Kernel
-def replace_by_images(
-    sets: Array, first: int, maps: Array, starts: Array, shades: Array, room: int
-) -> int:
-    """Replace the sets from `first` on; stop at one for which more than `room` maps tie."""
-    size, n_words = maps.shape[1], sets.shape[1]
-    held, following = np.empty((room + 1, size), np.uint16), np.empty((room + 1, size), np.uint16)
-    words, digests = np.empty((room + 1, n_words), np.int64), np.empty(room + 1, np.int64)
-    for s in range(first, len(sets)):
-        length, n_held = 0, 1
-        for point in range(size):
-            held[0, length] = point
-            length += sets[s, point >> 6] >> (point & 63) & 1
-        for level in range(len(shades)):
-            best, n_following = 2 * _BONUS, 0
-            for i in range(n_held):
-                for g in range(starts[level], starts[level + 1]):
-                    score = 0
-                    for j in range(length):
-                        score += shades[level, maps[g, held[i, j]]]
-                    if score > best:
-                        continue
-                    if score < best:
-                        best, n_following = score, 0
-                    digest = 0
-                    for w in range(n_words):
-                        words[n_following, w] = 0
-                    for j in range(length):
-                        point = following[n_following, j] = maps[g, held[i, j]]
-                        words[n_following, point >> 6] |= np.int64(1) << (point & 63)
-                    for w in range(n_words):
-                        digest ^= words[n_following, w]
-                    digests[n_following] = digest
-                    known = 0
-                    while digests[known] != digest or _order(words, known, n_following):
-                        known += 1
-                    n_following += known == n_following
-                    if n_following > room:
-                        return s
-            held, following, n_held = following, held, n_following
-        least = 0
-        for i in range(1, n_held):
-            if _order(words, i, least) < 0:
-                least = i
-        for w in range(n_words if len(shades) else 0):
-            sets[s, w] = words[least, w]
-    return len(sets)
 
 
 def _stabilisers(symmetry: Symmetry) -> Callable[[list[int]], Array]:
@@ -152,14 +97,13 @@ class Images:
             # Few maps take the base into a small set, so those are preferred.
             shades.append([_shade(len(fixed), orbit) for orbit in orbits.tolist()])
             shades[-1][base] = -_BONUS
-        self._chain = (
-            np.array(maps, dtype=np.uint16).reshape(len(maps), m),
+        self._descent = compiled(Descent)(
+            np.array(maps, dtype=np.int16).reshape(len(maps), m),
             np.array(starts, dtype=np.int64),
             np.array(shades, dtype=np.int64).reshape(len(shades), m),
+            m // 64 + 1,
         )
 
     def of(self, sets: Array) -> Array:
-        images, done, room = sets.copy(), 0, 64
-        while (done := replace_by_images(images, done, *self._chain, room)) < len(images):
-            room *= 4
-        return images
+        found: Array = self._descent.images_of(sets)
+        return found

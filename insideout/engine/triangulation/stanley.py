@@ -1,292 +1,202 @@
-"""Stanley decompositions of small cones, compiled by Numba for jobs with very many of them.
+"""Stanley decompositions of the cones over small polytopes, and the sum of their series.
 
 A Stanley decomposition cuts a cone into disjoint half-open simplicial cones; the series of each is
 read from the lattice points of its parallelepiped (Bruns, Ichim and Söger, The power of pyramid
-decomposition in Normaliz, 2016).
-
-A call to Normaliz costs a third of a millisecond before it does anything, which is most of the
-time of such a job. Arithmetic here is int64: every stored number is checked against a bound that
-keeps the next products in range, and a cone that passes any bound is handed back untouched.
+decomposition in Normaliz, 2016). A call to Normaliz costs a third of a millisecond before it does
+anything, which is many times the work on such a polytope.
 """
 
-from __future__ import annotations
+from typing import Any
 
+import cython
 import numpy as np
 
-from insideout.algebra.lattices import Array
-from insideout.backends.jit import Kernel
+if not cython.compiled:
+    from insideout.engine.triangulation.pulling import Pulling
+    from insideout.kernels.arithmetic import exchange, within
+    from insideout.kernels.arrays import lengthened, shared, zeros
+    from insideout.kernels.groups import Subgroup
+    from insideout.kernels.rays import Rays
+    from insideout.kernels.types import Flag, Int, Ints, Nothing, Table
+    from insideout.kernels.wide import add_product, cross, divisor_of, fits
 
-MAX_RAYS = 512
-MAX_ROWS = 62
-MAX_WIDTH = 16
-MAX_ROW_ENTRY = 2**16
-MAX_DETERMINANT_SUM = 2**22
-
-_MAX_RAY_ENTRY = 2**20
-_MAX_MINOR = 2**30
-_MAX_VERTICES = 126
-_MAX_SIMPLICES = 20_000
-
-
-def _ones(mask: int) -> int:
-    count = 0
-    while mask:
-        mask &= mask - 1
-        count += 1
-    return count
+# Past these, listing the points or keeping the numerators costs more than other routes do.
+_MAX_POINTS = cython.declare(Int, 2**22)
+_MAX_DEGREE = cython.declare(Int, 5000)
 
 
-def _combine(target: Array, a: int, first: Array, b: int, second: Array) -> bool:
-    """Set target to the primitive multiple of a·first + b·second, and tell whether it is small."""
-    divisor = 0
-    for j in range(len(target)):
-        target[j] = a * first[j] + b * second[j]
-        rest = abs(target[j])
-        while rest:
-            divisor, rest = rest, divisor % rest
-    small = True
-    for j in range(len(target)):
-        target[j] //= divisor
-        small &= abs(target[j]) < _MAX_RAY_ENTRY
-    return small
+@cython.final
+@cython.cclass
+class StanleySum:
+    """Decomposes one cone of this width after another; the last coordinate is the degree."""
 
+    cone: Rays
+    pulling: Pulling
+    step: Int  # a factor of every degree
+    centre: Ints
+    # For each simplex: `width` rows of its inverse times its determinant, that determinant, and
+    # whether the facet opposite each ray is excluded.
+    inverses: Table
+    determinants: Ints
+    excluded: Table
+    tableau: Table
+    pivots: Ints  # the column for which each row of the tableau was exchanged
+    # For listing a parallelepiped: the point in the rays' coordinates, times the determinant.
+    subgroup: Subgroup
+    degrees: Ints
+    point: Ints
+    turns: Ints
+    # The sums: for each tuple of degrees, where its numerator begins among the coefficients.
+    starts: dict[Any, Any]
+    coefficients: Ints
+    n_coefficients: Int
 
-def _dot(first: Array, second: Array) -> int:
-    total = 0
-    for j in range(len(first)):
-        total += first[j] * second[j]
-    return total
+    def __init__(self, width: Int) -> None:
+        self.cone, self.pulling, self.subgroup = Rays(width), Pulling(width), Subgroup(width)
+        self.inverses, self.determinants, self.excluded = zeros(1, width), zeros(1), zeros(1, width)
+        self.tableau, self.pivots, self.centre = zeros(width, width), zeros(width), zeros(width)
+        self.degrees, self.point, self.turns = zeros(width), zeros(width), zeros(width)
+        self.starts, self.coefficients, self.n_coefficients = {}, zeros(64), 0
 
-
-def extreme_rays(rows: Array, rays: Array, tight: Array) -> int:
-    """Run Motzkin's double description method; count the rays, or give 0 past a bound."""
-    width = rows.shape[1]
-    lines = np.zeros((width, width), np.int64)
-    for j in range(width):
-        lines[j, j] = 1
-    values = np.empty(MAX_RAYS, np.int64)
-    n, n_lines = 0, width
-    for f in range(len(rows)):
-        row, bit = rows[f], 1 << f
-        for r in range(n):
-            values[r] = _dot(row, rays[r])
-        pivot = 0
-        while pivot < n_lines and _dot(row, lines[pivot]) == 0:
-            pivot += 1
-        if pivot < n_lines:
-            # The row cuts a line in half: that gives a ray, and all else slides onto the row.
-            slope = _dot(row, lines[pivot])
-            n_lines -= 1
-            for j in range(width):
-                rays[n, j] = lines[pivot, j] if slope > 0 else -lines[pivot, j]
-                lines[pivot, j] = lines[n_lines, j]
-            for r in range(n_lines):
-                if not _combine(lines[r], abs(slope), lines[r], -_dot(row, lines[r]), rays[n]):
-                    return 0
-            for r in range(n):
-                tight[r] |= bit
-                if not _combine(rays[r], abs(slope), rays[r], -values[r], rays[n]):
-                    return 0
-            tight[n] = bit - 1
-            n += 1
-            continue
-        end = n
-        for below in range(n):
-            for above in range(n if values[below] < 0 else 0):
-                shared = tight[above] & tight[below]
-                if values[above] <= 0 or _ones(shared) < width - n_lines - 2:
-                    continue
-                on_face = 0
-                for r in range(n):
-                    on_face += tight[r] & shared == shared
-                if on_face == 2:
-                    if end + width >= MAX_RAYS or not _combine(
-                        rays[end], values[above], rays[below], -values[below], rays[above]
-                    ):
-                        return 0
-                    tight[end], values[end] = shared, 0
-                    end += 1
-        n = 0
-        for r in range(end):
-            if values[r] >= 0:
-                for j in range(width):
-                    rays[n, j] = rays[r, j]
-                tight[n] = tight[r] | (bit if values[r] == 0 else 0)
-                n += 1
-    return 0 if n_lines else n
-
-
-def _triangulate(tight: Array, n: int, n_rows: int, width: int, simplices: Array) -> int:
-    """Pull the first vertex of each face. A set of vertices is two words of 63 bits."""
-    on_row = np.zeros((n_rows, 2), np.int64)
-    stack = np.zeros((width * n_rows + 1, 3), np.int64)
-    for v in range(n):
-        stack[0, v // 63] |= 1 << v % 63
-        for f in range(n_rows):
-            on_row[f, v // 63] |= (tight[v] >> f & 1) << v % 63
-    apexes = np.empty(width, np.int64)
-    pending, count = 1, 0
-    while pending:
-        pending -= 1
-        low, high, depth = stack[pending, 0], stack[pending, 1], stack[pending, 2]
-        if _ones(low) + _ones(high) == width - depth:
-            if count == _MAX_SIMPLICES:
-                return 0
-            for i in range(depth):
-                simplices[count, i] = apexes[i]
-            for v in range(n):
-                if (low >> v if v < 63 else high >> v - 63) & 1:
-                    simplices[count, depth] = v
-                    depth += 1
-            count += 1
-            continue
-        apex = _ones((low & -low) - 1) if low else 63 + _ones((high & -high) - 1)
-        apexes[depth] = apex
-        for f in range(n_rows):
-            if tight[apex] >> f & 1:
-                continue
-            a, b = low & on_row[f, 0], high & on_row[f, 1]
-            is_facet = _ones(a) + _ones(b) >= width - depth - 1
-            for g in range(n_rows if is_facet else 0):
-                c, d = low & on_row[g, 0], high & on_row[g, 1]
-                proper = c != low or d != high
-                if proper and a & c == a and b & d == b and (g < f or c != a or d != b):
-                    is_facet = False
-                    break
-            if is_facet:
-                stack[pending, 0], stack[pending, 1], stack[pending, 2] = a, b, depth + 1
-                pending += 1
-    return count
-
-
-def _invert(table: Array) -> int:
-    """Take [M | I] to [d·I | d·M⁻¹] without fractions; return d, or 0 on passing the bound."""
-    width, previous = len(table), 1
-    for c in range(width):
-        pivot = c
-        while pivot < width and table[pivot, c] == 0:
-            pivot += 1
-        if pivot == width:
+    def decompose(self, rows: Any, step: Int) -> Int:
+        """Give the number of points in all the parallelepipeds, or 0 if a bound is passed."""
+        width, self.step = len(self.centre), step
+        if not self.cone.find(shared(rows)) or self.cone.n_rays < width:
             return 0
-        for j in range(2 * width):
-            table[c, j], table[pivot, j] = table[pivot, j], table[c, j]
-        lead = table[c, c]
-        # An exact quotient is a product with an inverse modulo 2^64 (Jebelean, 1993); it wraps
-        # around on purpose. Each step of Newton's iteration doubles the 3 correct bits.
-        shift = _ones((previous & -previous) - 1)
-        odd = inverse = previous >> shift
-        for _ in range(5):
-            inverse *= 2 - odd * inverse
-        for r in range(width):
-            factor = table[r, c]
-            if r != c and (factor or lead != previous):
-                largest = 0
-                for j in range(c + 1, 2 * width):
-                    entry = (lead * table[r, j] - factor * table[c, j] >> shift) * inverse
-                    table[r, j], largest = entry, max(largest, abs(entry))
-                if largest >= _MAX_MINOR:
-                    return 0
-        previous = lead
-    return previous
+        self._sort_by_degree()
+        highest = self.cone.rays[self.cone.n_rays - 1, width - 1]
+        if self.cone.rays[0, width - 1] <= 0 or not within(
+            add_product(0, highest, step), _MAX_DEGREE
+        ):
+            return 0
+        if not self.pulling.triangulate(self.cone, len(rows)):
+            return 0
+        n = self.pulling.n_simplices
+        if n * width > len(self.inverses):
+            self.inverses, self.excluded = zeros(2 * n * width, width), zeros(2 * n, width)
+            self.determinants = zeros(2 * n)
+        n_points: Int = 0
+        for s in range(n):
+            if not self._invert(s) or not self._exclude_facets(s):
+                return 0
+            n_points += self.determinants[s]
+            if not within(n_points, _MAX_POINTS + 1):
+                return 0
+        return n_points
 
+    def add(self, weight: Int) -> None:
+        """Add the series of the cone that was just decomposed."""
+        width = len(self.centre)
+        for s in range(self.pulling.n_simplices):
+            for i in range(width):
+                self.degrees[i] = (
+                    self.cone.rays[self.pulling.simplices[s, i], width - 1] * self.step
+                )
+            self._add_points(s, self._start_of_numerator(), weight)
 
-@Kernel
-def decompose(rows: Array) -> Array:
-    """Cut the cone over a polytope into disjoint half-open simplicial cones; none means failure.
+    def take_numerators(self) -> Any:
+        """Give each tuple of degrees with its numerator, and start again from zero."""
+        coefficients = np.asarray(self.coefficients)
+        found = [(key, coefficients[i : i + sum(key)].tolist()) for key, i in self.starts.items()]
+        self.starts, self.coefficients, self.n_coefficients = {}, zeros(64), 0
+        return found
 
-    Each is a block of rows: the inverse of its generators times the determinant, and then their
-    degrees, in increasing order; which facets are excluded; and the determinant.
-    """
-    width = rows.shape[1]
-    failure = np.empty((0, width + 3, width), np.int64)
-    for entry in rows.ravel():
-        if abs(entry) >= MAX_ROW_ENTRY:
-            return failure
-    rays, tight = np.empty((MAX_RAYS, width), np.int64), np.empty(MAX_RAYS, np.int64)
-    n = extreme_rays(rows, rays, tight)
-    if not width <= n <= _MAX_VERTICES:
-        return failure
-    # Sort by degree: pulling vertices of low degree first keeps the determinants small.
-    centre = np.zeros(width, np.int64)
-    for v in range(n):
-        for j in range(width):
-            centre[j] += rays[v, j]
-        while v and rays[v - 1, -1] > rays[v, -1]:
-            tight[v - 1], tight[v] = tight[v], tight[v - 1]
+    @cython.cfunc
+    def _sort_by_degree(self) -> Nothing:
+        """Pulling vertices of low degree first keeps determinants small. Also set the centre."""
+        cone, last = self.cone, len(self.centre) - 1
+        for j in range(last + 1):
+            self.centre[j] = 0
+        for unsorted in range(cone.n_rays):
+            v = unsorted
+            for j in range(last + 1):
+                self.centre[j] += cone.rays[v, j]
+            while v and cone.rays[v - 1, last] > cone.rays[v, last]:
+                cone.tight[v - 1], cone.tight[v] = cone.tight[v], cone.tight[v - 1]
+                for j in range(last + 1):
+                    cone.rays[v - 1, j], cone.rays[v, j] = cone.rays[v, j], cone.rays[v - 1, j]
+                v -= 1
+
+    @cython.cfunc
+    def _invert(self, s: Int) -> Flag:
+        """Exchange each ray for a coordinate; False on overflow, or if the rays are dependent."""
+        width = len(self.centre)
+        for i in range(width):
+            self.pivots[i] = i
             for j in range(width):
-                rays[v - 1, j], rays[v, j] = rays[v, j], rays[v - 1, j]
-            v -= 1
-    if rays[0, -1] <= 0:
-        return failure
-    simplices = np.empty((_MAX_SIMPLICES, width), np.int8)
-    count = _triangulate(tight, n, len(rows), width, simplices)
-    cones = np.empty((count, width + 3, width), np.int64)
-    table = np.empty((width, 2 * width), np.int64)
-    points = 0
-    for s in range(count):
+                self.tableau[i, j] = self.cone.rays[self.pulling.simplices[s, i], j]
+        determinant: Int = 1
+        for i in range(width):
+            free = i
+            while free < width and self.tableau[i, self.pivots[free]] == 0:
+                free += 1
+            if free == width:
+                return False
+            self.pivots[i], self.pivots[free] = self.pivots[free], self.pivots[i]
+            determinant = exchange(self.tableau, i, self.pivots[i], determinant)
+            if determinant == 0:
+                return False
         for i in range(width):
             for j in range(width):
-                table[i, j], table[i, width + j] = rays[simplices[s, i], j], i == j
-        determinant = _invert(table)
-        points += abs(determinant)
-        if determinant == 0 or points > MAX_DETERMINANT_SUM:
-            return failure
+                self.inverses[s * width + self.pivots[i], j] = self.tableau[i, self.pivots[j]]
+        self.determinants[s] = determinant
+        return True
+
+    @cython.cfunc
+    def _exclude_facets(self, s: Int) -> Flag:
+        """Exclude those beyond which the centre lies, when nudged along the axes in turn."""
+        width = len(self.centre)
         for i in range(width):
-            # A facet is excluded if the centre, nudged along the axes in turn, lies beyond it.
-            side = 0
+            side: Int = 0
             for j in range(width):
-                cones[s, j, i] = table[j, width + i] if determinant > 0 else -table[j, width + i]
-                side += centre[j] * cones[s, j, i]
+                side = add_product(side, self.centre[j], self.inverses[s * width + j, i])
+                if not fits(side):
+                    return False
             for j in range(width):
-                side = side or cones[s, j, i]
-            cones[s, width, i], cones[s, width + 1, i] = rays[simplices[s, i], -1], side < 0
-            cones[s, width + 2, i] = abs(determinant)
-    return cones
+                side = side or self.inverses[s * width + j, i]
+            self.excluded[s, i] = 1 if side < 0 else 0
+        return True
 
+    @cython.cfunc
+    def _start_of_numerator(self) -> Int:
+        key = tuple([self.degrees[i] for i in range(len(self.degrees))])
+        if key not in self.starts:
+            self.starts[key] = self.n_coefficients
+            self.n_coefficients += sum(key)
+            if self.n_coefficients > len(self.coefficients):
+                self.coefficients = lengthened(self.coefficients, self.n_coefficients)
+        start: Int = self.starts[key]
+        return start
 
-def _triangular_generators(inverse: Array, modulus: int, basis: Array) -> None:
-    """Find a triangular basis of the group that the rows generate modulo the determinant."""
-    width = len(basis)
-    for i in range(width):
+    @cython.cfunc
+    def _add_points(self, s: Int, start: Int, weight: Int) -> Nothing:
+        """Add the weight at the degree of each point of a half-open parallelepiped."""
+        width, determinant = len(self.centre), self.determinants[s]
+        if determinant > 1:
+            self.subgroup.generate(self.inverses, s * width, 1, determinant, determinant)
         for j in range(width):
-            inverse[i, j] %= modulus
-            basis[i, j] = modulus if i == j else 0
-    for c in range(width):
-        for r in range(width):
-            while inverse[r, c]:
-                quotient = basis[c, c] // inverse[r, c]
-                for j in range(c, width):
-                    rest = (basis[c, j] - quotient * inverse[r, j]) % modulus
-                    basis[c, j], inverse[r, j] = inverse[r, j], rest
-
-
-@Kernel
-def add_numerators(cones: Array, weights: Array, starts: Array, numerators: Array) -> None:
-    """Add each cone's weight at its start plus the degree of each point of its parallelepiped."""
-    width = cones.shape[2]
-    basis = np.empty((width, width), np.int64)
-    point, turned = np.empty(width, np.int64), np.empty(width, np.int64)
-    for s in range(len(cones)):
-        degrees, excluded, determinant = cones[s, width], cones[s, width + 1], cones[s, -1, 0]
-        if determinant == 1:
-            numerators[starts[s] + _dot(degrees, excluded)] += weights[s]
-            continue
-        _triangular_generators(cones[s], determinant, basis)
-        for j in range(width):
-            point[j] = turned[j] = 0
-        for _ in range(determinant):
-            degree = 0
+            self.point[j] = self.turns[j] = 0
+        divisor = divisor_of(determinant)
+        for n in range(determinant):
+            if n:
+                self._next_point(determinant)
+            scaled: Int = 0
             for j in range(width):
-                degree += degrees[j] * (point[j] or excluded[j] * determinant)
-            numerators[starts[s] + degree // determinant] += weights[s]
-            # Step the last generator that has not yet run through its cosets. The later ones
-            # start afresh from wherever they are, which covers their subgroup just as well.
-            c = width - 1
-            while c >= 0 and turned[c] + basis[c, c] == determinant:
-                turned[c] = 0
-                c -= 1
-            if c >= 0:
-                turned[c] += basis[c, c]
-                for j in range(c, width):
-                    point[j] += basis[c, j]
-                    point[j] -= determinant if point[j] >= determinant else 0
+                scaled += self.degrees[j] * (self.point[j] or self.excluded[s, j] * determinant)
+            self.coefficients[start + cross(scaled, 1, 0, 0, divisor)] += weight
+
+    @cython.cfunc
+    @cython.inline
+    def _next_point(self, determinant: Int) -> Nothing:
+        """Step the last generator that has not yet run through its cosets.
+
+        The later ones start afresh from wherever they are, which covers their subgroup as well.
+        """
+        c = len(self.point) - 1
+        while self.turns[c] + self.subgroup.basis[c, c] == determinant:
+            self.turns[c] = 0
+            c -= 1
+        self.turns[c] += self.subgroup.basis[c, c]
+        for j in range(c, len(self.point)):
+            entry = self.point[j] + self.subgroup.basis[c, j]
+            self.point[j] = entry - determinant if entry >= determinant else entry
