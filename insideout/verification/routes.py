@@ -14,7 +14,6 @@ from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.functions import FUNCTIONS, POLYTOPES
 from insideout.engine.methods.registry import AUTO, names_for, topic_of
 from insideout.engine.model.problem import has_unimodular_rows
-from insideout.engine.subsets.merging import MERGING
 from insideout.errors import LimitError
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion
@@ -30,9 +29,8 @@ _TABLE_WAYS = (
     ("auto", Route.SUBSETS_BY_ORBITS),
     ("subsets", Route.SUBSETS_BY_ORBITS),
     ("subsets", Route.SUBSETS_BY_MERGING),
+    ("subsets", Route.PACKED_LEVELS),
 )
-# Compiled merging is checked where it could have run, which spares a small check the compiler.
-_COMPILED_WAY = ("subsets", Route.COMPILED)
 
 
 def _differing(where: str, compute: Callable[[], Any], expected: Any) -> Iterator[Comparison]:
@@ -44,8 +42,7 @@ def _differing(where: str, compute: Callable[[], Any], expected: Any) -> Iterato
 def modular_disagreements(s: Subject, kind: str) -> Iterator[Comparison]:
     """Try both tables of subsets; the explicit union has a check of its own."""
     name = f"modular_{kind}"
-    ways = (*_TABLE_WAYS, _COMPILED_WAY) if MERGING.are_loaded else _TABLE_WAYS
-    for method, route in () if name in s.given else ways:
+    for method, route in () if name in s.given else _TABLE_WAYS:
         with forcing(route):
             is_quick = table_seconds(s.X) < _QUICK_SECONDS * s.effort
             compute = partial(FUNCTIONS[name], s.X, method=method)

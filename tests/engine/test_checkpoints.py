@@ -244,8 +244,12 @@ LATER_JOBS = {
         [Route.SLICES],
         105,
     ),
-    "level-exact": (JOBS["subsets by merging"], [Route.UNCOMPILED], 5),
-    "level-packed": ("tutte_polynomial(catalog.get('petersen'), **options)", [Route.COMPILED], 5),
+    "level-exact": (JOBS["subsets by merging"], [Route.EXACT_LEVELS], 5),
+    "level-packed": (
+        "tutte_polynomial(catalog.get('petersen'), **options)",
+        [Route.PACKED_LEVELS],
+        5,
+    ),
 }
 
 

@@ -22,7 +22,7 @@ from insideout.engine.subsets.table import subset_sums
 from insideout.overrides import Route, forcing
 from insideout.running.run import Run
 
-WAYS = [Route.COMPILED, Route.UNCOMPILED, Route.SUBSETS_BY_ORBITS]
+WAYS = [Route.PACKED_LEVELS, Route.EXACT_LEVELS, Route.UNCOMPILED, Route.SUBSETS_BY_ORBITS]
 POINTS = st.sampled_from([At(), At(y=0), At(x=0), At(y=1), At(2, 2), At(2, 0)])
 
 
@@ -97,7 +97,7 @@ def test_classes_that_no_row_shows_are_found():
 
 def test_counts_past_64_bits(force):
     """Spanning trees: Monagan, FPSAC 2012. Acyclic orientations of the grid: OEIS A080690."""
-    force(Route.COMPILED)
+    force(Route.PACKED_LEVELS)
     grid = catalog.get("grid:8,8")
     assert io.tutte_polynomial(grid)(2, 0) == 7059965159455454640307807067492
     assert io.n_acyclic_orientations(grid) == 7059965159455454640307807067492

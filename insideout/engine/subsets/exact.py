@@ -5,15 +5,21 @@ A level holds the states after some vectors, each with the sum over the subsets 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Any
+
+import numpy as np
 
 from insideout.algebra.exact import Vector
-from insideout.algebra.lattices import torsion
+from insideout.algebra.lattices import exact_array, height, torsion
 from insideout.engine.subsets.layout import Step
-from insideout.engine.subsets.states import ADDS_CORANK, ADDS_NULLITY, move_states
+from insideout.engine.subsets.states import ADDS_CORANK, ADDS_NULLITY, STORED_LIMIT, Mover
 from insideout.engine.subsets.sums import ONE, At, Polynomial, Sums, Weights, collected
+from insideout.kernels.arithmetic import within
+from insideout.kernels.loading import all_fit, compiled
 
 # For each state, the weight with which each state of an earlier level leads to it.
 Transfer = list[dict[int, Polynomial]]
@@ -36,7 +42,7 @@ class Frame:
         return Frame(self.n_closed + step.closes, len(step.vector) - step.closes)
 
     def placed(self, step: Step) -> tuple[list[int], list[int], int]:
-        """Give the arguments `cells`, `vector` and `n_closed` of `move_states`."""
+        """Give the arguments `cells`, `vector` and `n_closed` of a `Mover`."""
         places = [*range(self.n_closed), *[self.n_closed + place for place in step.places]]
         side = self.after(step).side
         cells = [a * side + b for i, a in enumerate(places) for b in places[i:]]
@@ -60,6 +66,20 @@ def move_weights(weights: Weights, at: At) -> list[list[Polynomial]]:
     factors[ADDS_CORANK], factors[ADDS_NULLITY] = at.per_corank, at.per_nullity
     factors[ADDS_CORANK + ADDS_NULLITY] = factors[ADDS_CORANK] * factors[ADDS_NULLITY]
     return [[weights.skipped * f for f in factors[:2]], [weights.taken * f for f in factors]]
+
+
+def _moved(states: list[Vector], frame: Frame, step: Step) -> tuple[list[Vector], list[int]]:
+    """Give what `Mover.move` writes: by compiled code, or else on Python's integers."""
+    placed, old = frame.placed(step), exact_array(states)
+    side, effects = len(placed[1]), np.zeros(2 * len(states), np.int64)
+    moved = np.zeros((len(effects), side * (side + 1) // 2), np.int16)
+    fits = within(height(old), STORED_LIMIT) and all_fit(exact_array(step.vector))
+    if not (
+        fits and compiled(Mover)(*placed).move(old.astype(np.int16), moved, effects, STORED_LIMIT)
+    ):
+        unlimited: Any = math.inf
+        Mover(*placed).move(old, moved := moved.astype(object), effects, unlimited)
+    return list(map(tuple, moved.tolist())), effects.tolist()
 
 
 def _composed(earlier: Transfer, later: Transfer, tick: Callable[[], None]) -> Transfer:
@@ -95,21 +115,20 @@ class ExactLevel:
     def advanced(
         self, step: Step, weights: list[list[Polynomial]], tick: Callable[[], None], *, lazily: bool
     ) -> ExactLevel:
-        frame, (cells, vector, n_closed) = self.frame.after(step), self.frame.placed(step)
-        size, scratch = frame.side * (frame.side + 1) // 2, [0] * (frame.side * (frame.side + 1))
+        frame = self.frame.after(step)
         found: dict[Vector, dict[int, Polynomial]] = {}
-        moved, effects = [0] * (2 * size), [0, 0]
-        for number, state in enumerate(self.states):
-            move_states.python(state, 0, 1, cells, vector, n_closed, scratch, moved, effects)
-            without, including = tuple(moved[:size]), tuple(moved[size:])
-            skipping, taking = weights[0][effects[0]], weights[1][effects[1]]
+        for number in range(len(self.states)):
+            if not (i := number % _STATES_PER_TICK):
+                tick()
+                batch = self.states[number : number + _STATES_PER_TICK]
+                moved, effects = _moved(batch, self.frame, step)
+            without, including = moved[2 * i : 2 * i + 2]
+            skipping, taking = weights[0][effects[2 * i]], weights[1][effects[2 * i + 1]]
             moves = {without: skipping}
             moves[including] = skipping + taking if including == without else taking
             for target, weight in moves.items():
                 if weight:
                     found.setdefault(target, {})[number] = weight
-            if not number % _STATES_PER_TICK:
-                tick()
         frame, start = frame.trimmed(lambda pivot: any(state[pivot] for state in found))
         transfers, length, last = list(self.transfers), 1, list(found.values())
         while transfers and (not lazily or transfers[-1][0] <= length):

@@ -14,7 +14,6 @@ from functools import cache
 from itertools import accumulate, islice
 
 from insideout.algebra.sparse import Columns, Line, SparseMatrix, compacted, dense_vectors
-from insideout.backends.jit import Kernels
 from insideout.engine.model.ordering import MAX_VECTORS, narrow_order
 from insideout.engine.subsets.exact import ExactLevel, Frame, move_weights
 from insideout.engine.subsets.layout import (
@@ -24,10 +23,11 @@ from insideout.engine.subsets.layout import (
     steps_of,
     widths_of,
 )
-from insideout.engine.subsets.packed import KERNELS, Moves, PackedLevel
+from insideout.engine.subsets.packed import Moves, PackedLevel
 from insideout.engine.subsets.snapshots import Level, Snapshots
-from insideout.engine.subsets.sums import EVERYWHERE, ONE, PLAIN, At, Sums, Weights
+from insideout.engine.subsets.sums import ONE, PLAIN, At, Sums, Weights
 from insideout.errors import InsideOutError, LimitError
+from insideout.kernels.loading import is_compiled
 from insideout.overrides import Route, is_forced
 from insideout.running.run import Run
 
@@ -49,15 +49,6 @@ _ORDERING_SHARE, _LONGEST_ORDERING_SECONDS = 0.3, 5.0
 _HOPELESS_WIDTH = 500
 
 
-def _load() -> None:
-    level, moves = PackedLevel.of(_START, lambda: None), Moves.of(move_weights(PLAIN, EVERYWHERE))
-    assert level is not None and moves is not None
-    level.advanced(Step((1,), (), True), moves, lambda: None)
-
-
-MERGING = Kernels(KERNELS, _load, compiling_seconds=3)
-
-
 @dataclass(frozen=True)
 class Merging:
     """An order of the vectors, their coordinates, and the estimates of both kinds of level."""
@@ -70,7 +61,7 @@ class Merging:
 
     @property
     def seconds(self) -> float:
-        return min(self.exact_seconds, self.packed_seconds)
+        return min(self.exact_seconds, self.packed_seconds if is_compiled() else math.inf)
 
 
 def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
@@ -131,23 +122,16 @@ def sums_by_merging(
     done, level = snapshots.latest() or start
     exact_weights = cache(lambda j: move_weights(PLAIN if j is None else weights[j], at))
     moves_of = cache(lambda j: Moves.of(exact_weights(j)))
-    wants_arrays = MERGING.pay(plan.exact_seconds - plan.packed_seconds)
 
     def advanced(level: Level, step: Step, j: int | None) -> Level:
-        nonlocal wants_arrays
         n = len(level.states)
         lazily = _VECTORS_PER_ENTRY * n * n <= m
         is_strip = lazily and plan.exact_seconds < plan.packed_seconds
-        is_worth = (n >= _WORTH_PACKING and not is_strip) or is_forced(Route.COMPILED)
-        if isinstance(level, ExactLevel) and is_worth:
-            wants_arrays = wants_arrays or MERGING.pay(
-                n * _SECONDS_PER_EXACT_STATE * (m - done) / 4
-            )
-            if wants_arrays and moves_of(j):
-                run.preload(MERGING)
-                level = PackedLevel.of(level, run.tick) or level
+        is_worth = n >= _WORTH_PACKING and not is_strip and is_compiled()
+        packs = is_forced(Route.PACKED_LEVELS) or (is_worth and not is_forced(Route.EXACT_LEVELS))
+        if isinstance(level, ExactLevel) and packs and moves_of(j):
+            level = PackedLevel.of(level, run.tick) or level
         if isinstance(level, PackedLevel):
-            run.preload(MERGING)
             if (moves := moves_of(j)) and (following := level.advanced(step, moves, run.tick)):
                 return following
             level = level.exact()

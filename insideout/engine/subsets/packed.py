@@ -1,4 +1,4 @@
-"""A level of merging in arrays, advanced by compiled code.
+"""A level of merging in arrays, advanced by kernels.
 
 The sum of a state is a dense block of coefficients, by the power of y and then that of x. A
 coefficient is spread over several int64 called limbs, of which limb i weighs 2^(32·i). Each level
@@ -13,18 +13,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import psutil
 
-from insideout.algebra.lattices import INT64_SAFE, Array, height
-from insideout.backends.hashing import distinct_rows, fill_numbers
-from insideout.backends.jit import Kernel
+from insideout.algebra.lattices import INT64_SAFE, Array, exact_array, height
 from insideout.engine.subsets.exact import ExactLevel, Frame
 from insideout.engine.subsets.layout import Step
+from insideout.engine.subsets.pushing import Blocks
 from insideout.engine.subsets.states import (
     STORED_LIMIT,
-    WORKING_LIMIT,
-    move_states,
+    Mover,
 )
 from insideout.engine.subsets.sums import ZERO, Polynomial, from_terms, terms_of
 from insideout.errors import LimitError
+from insideout.kernels.arithmetic import within
+from insideout.kernels.hashing import distinct_rows
+from insideout.kernels.loading import all_fit, compiled
 
 _LIMB_BITS = 32
 _LIMB_MASK = 2**_LIMB_BITS - 1
@@ -33,41 +34,6 @@ _MAX_GROWTH = 2**28
 _MAX_TERMS = 200
 _STATES_PER_CALL = 8192
 _WORTH_CHECKING_BYTES = 10**8
-
-
-@Kernel
-def push_sums(
-    old: Array,
-    old_blocks: Array,
-    new: Array,
-    new_blocks: Array,
-    targets: Array,
-    kinds: Array,
-    starts: Array,
-    terms: Array,
-    n_limbs: int,
-    first: int,
-    last: int,
-) -> None:
-    """Add to the target of each move its source, times the polynomial of the move's kind.
-
-    A block is (columns, rows, start), and a term (power of x, power of y, coefficient).
-    """
-    for move in range(2 * first, 2 * last):
-        source, target = move // 2, targets[move]
-        length = old_blocks[source, 0] * n_limbs
-        for term in range(starts[kinds[move]], starts[kinds[move] + 1]):
-            stride, factor = new_blocks[target, 0] * n_limbs, terms[term, 2]
-            corner = (new_blocks[target, 2] + terms[term, 0]) * n_limbs + terms[term, 1] * stride
-            for row in range(old_blocks[source, 1]):
-                # Unsigned indices spare the test for negative ones, and so let the loop vectorise.
-                into = np.uint64(corner + row * stride)
-                out_of = np.uint64(old_blocks[source, 2] * n_limbs + row * length)
-                for i in range(np.uint64(length)):
-                    new[into + i] += factor * old[out_of + i]
-
-
-KERNELS = (move_states, fill_numbers, push_sums)
 
 
 def _blocks(shapes: Array) -> tuple[Array, int]:
@@ -104,7 +70,7 @@ class Moves:
             return None
         kinds = [terms_of(a + b) for a in (ZERO, *weights[0]) for b in (ZERO, *weights[1])]
         growths = [sum(abs(term[2]) for term in kind) for kind in kinds]
-        if max(growths) > _MAX_GROWTH:
+        if not within(max(growths), _MAX_GROWTH):
             return None
         degrees = [[max((t[axis] for t in kind), default=0) for axis in (0, 1)] for kind in kinds]
         terms = np.array([term for kind in kinds for term in kind], dtype=np.int64).reshape(-1, 3)
@@ -122,7 +88,7 @@ class PackedLevel:
     @staticmethod
     def of(level: ExactLevel, tick: Callable[[], None]) -> PackedLevel | None:
         """Give None if a state does not fit."""
-        if not level.states or any(abs(x) >= STORED_LIMIT for s in level.states for x in s):
+        if not level.states or not within(height(exact_array(level.states)), STORED_LIMIT):
             return None
         sums = list(map(terms_of, level.polynomials(tick)))
         shapes = [[1 + max((t[axis] for t in s), default=0) for axis in (0, 1)] for s in sums]
@@ -153,12 +119,12 @@ class PackedLevel:
 
     def _with_room(self, growth: int) -> PackedLevel:
         """Make sure that every limb can be multiplied by the growth."""
-        if self.bound * growth < INT64_SAFE:
+        if within(self.bound * growth, INT64_SAFE):
             return self
-        if (bound := height(self.limbs)) * growth < INT64_SAFE:
+        if within((bound := height(self.limbs)) * growth, INT64_SAFE):
             return replace(self, bound=bound)
         n_limbs = self.limbs.shape[1]
-        is_full = (height(self.limbs[:, -1]) + 2 * _LIMB_MASK) * growth >= INT64_SAFE
+        is_full = not within((height(self.limbs[:, -1]) + 2 * _LIMB_MASK) * growth, INT64_SAFE)
         limbs = _zeros(len(self.limbs), n_limbs + is_full, np.int64)
         limbs[:, :n_limbs] = self.limbs
         for i in range(limbs.shape[1] - 1):
@@ -168,16 +134,15 @@ class PackedLevel:
 
     def _moved(self, step: Step, tick: Callable[[], None]) -> tuple[Array, Array] | None:
         cells, vector, n_closed = self.frame.placed(step)
-        if max(map(abs, vector), default=0) >= WORKING_LIMIT:
+        if not all_fit(exact_array(vector)):
             return None
         n, side = len(self.states), len(vector)
         moved = _zeros(2 * n, side * (side + 1) // 2, np.int16)
-        effects, scratch = np.zeros(2 * n, np.int64), np.zeros(side * (side + 1), np.int64)
-        placed = np.array(cells, dtype=np.int64), np.array(vector, dtype=np.int64), n_closed
-        states = self.states.ravel()
+        effects, mover = np.zeros(2 * n, np.int64), compiled(Mover)(cells, vector, n_closed)
         for first in range(0, n, _STATES_PER_CALL):
-            last = min(n, first + _STATES_PER_CALL)
-            if not move_states(states, first, last, *placed, scratch, moved.ravel(), effects):
+            last = first + _STATES_PER_CALL
+            own = slice(2 * first, 2 * last)
+            if not mover.move(self.states[first:last], moved[own], effects[own], STORED_LIMIT):
                 return None
             tick()
         return moved, effects
@@ -191,13 +156,12 @@ class PackedLevel:
         same = (moved[::2] == moved[1::2]).all(axis=1)
         kinds[::2] += kinds[1::2] * same
         kinds[1::2] *= ~same
-        live = moves.growths[kinds] > 0
-        firsts, targets = distinct_rows(moved, live)
+        used = np.flatnonzero(moves.growths[kinds])
+        firsts, targets = compiled(distinct_rows)(moved, used)
         count = len(firsts)
         growths, shapes = np.zeros(count, dtype=np.int64), np.zeros((2, count), dtype=np.int64)
-        used = np.flatnonzero(live)
         np.add.at(growths, targets[used], moves.growths[kinds[used]])
-        if not count or (growth := int(growths.max())) > _MAX_GROWTH:
+        if not count or not within(growth := int(growths.max()), _MAX_GROWTH):
             return None
         for axis in (0, 1):
             needed = self.blocks[used >> 1, axis] + moves.degrees[kinds[used], axis]
@@ -208,10 +172,10 @@ class PackedLevel:
         old, (blocks, size) = self._with_room(growth), _blocks(shapes.T)
         blocks, n_limbs = np.ascontiguousarray(blocks), old.limbs.shape[1]
         limbs = _zeros(size, n_limbs, np.int64)
-        arrays = old.limbs.ravel(), old.blocks, limbs.ravel(), blocks, targets, kinds
+        sums, old_sums = compiled(Blocks)(blocks, limbs), compiled(Blocks)(old.blocks, old.limbs)
         for first in range(0, len(old.states), _STATES_PER_CALL):
-            last = min(len(old.states), first + _STATES_PER_CALL)
-            push_sums(*arrays, moves.starts, moves.terms, n_limbs, first, last)
+            own = slice(2 * first, 2 * (first + _STATES_PER_CALL))
+            sums.pull(old_sums, first, targets[own], kinds[own], moves)
             tick()
         states = np.ascontiguousarray(states[:, start:])
         return PackedLevel(frame, states, blocks, limbs, old.bound * growth)

@@ -1,153 +1,179 @@
-"""The states of merging, and how one more vector changes them; this runs compiled or as it stands.
+"""The states of merging, and how one more vector changes them.
 
 A state is the lattice that the vectors taken so far generate, as its Hermite basis: an upper
 triangular matrix in which row j is zero or has its pivot in column j. The first columns are closed
 coordinates. They are dropped unless they add to the torsion, so for a graph a state is a partition
-of the open vertices.
-
-Matrices are flat lists or arrays; a stored state holds the upper triangle alone, row by row.
-Compiled, stored entries stay below 2^15 and all others below 2^30, so no product overflows. A state
-that would pass these limits makes the kernel give up.
+of the open vertices. A stored state holds the upper triangle alone, row by row.
 """
-
-from __future__ import annotations
 
 from typing import Any
 
-from insideout.backends.jit import Kernel
-from insideout.backends.wide import within
+import cython
 
-STORED_LIMIT, WORKING_LIMIT = 2**15, 2**30
+if not cython.compiled:
+    from insideout.kernels.arithmetic import within
+    from insideout.kernels.arrays import integers, shared, zeros
+    from insideout.kernels.types import Flag, Int, Ints, Nothing, ShortTable
+    from insideout.kernels.wide import add_product, fits
 
+# Arrays of states are of int16.
+STORED_LIMIT = cython.declare(Int, 2**15)
 # What a move does to a subset, as bits.
-ADDS_CORANK, ADDS_NULLITY = 1, 2
-_TOO_LARGE = -1
+ADDS_CORANK = cython.declare(Int, 1)
+ADDS_NULLITY = cython.declare(Int, 2)
 
 
-def _subtract(m: Any, target: int, factor: int, source: int, length: int, stride: int) -> bool:
-    """Subtract a multiple of one line from another; tell whether the entries stay small."""
-    small = True
-    for offset in range(0, length * stride, stride):
-        m[target + offset] -= factor * m[source + offset]
-        small &= within(m[target + offset], WORKING_LIMIT)
-    return small
+@cython.final
+@cython.cclass
+class Mover:
+    """Moves states over one vector. Each step gives False if a number grows too large.
 
-
-def _gather(m: Any, kept: int, cleared: int, length: int, stride: int) -> bool:
-    """Run Euclid's algorithm on two lines, until the first entry of one is zero."""
-    while m[cleared]:
-        if m[kept] and not _subtract(m, kept, m[kept] // m[cleared], cleared, length, stride):
-            return False
-        for offset in range(0, length * stride, stride):
-            m[kept + offset], m[cleared + offset] = m[cleared + offset], m[kept + offset]
-    return True
-
-
-def _normalise(m: Any, n: int) -> bool:
-    """Make the pivots positive, and reduce the entries above them."""
-    for j in range(n):
-        pivot = j * n + j
-        if m[pivot] < 0:
-            for place in range(pivot, j * n + n):
-                m[place] = -m[place]
-        for place in range(j, pivot if m[pivot] else 0, n):
-            is_reduced = 0 <= m[place] < m[pivot]
-            if not is_reduced and not _subtract(m, place, m[place] // m[pivot], pivot, n - j, 1):
-                return False
-    return True
-
-
-def _insert(m: Any, n: int) -> int:
-    """Add the vector in row n to the lattice."""
-    effect = ADDS_NULLITY
-    for j in range(n):
-        if m[n * n + j]:
-            if not m[j * n + j]:
-                effect = 0
-            if not _gather(m, j * n + j, n * n + j, n - j, 1):
-                return _TOO_LARGE
-    return effect if _normalise(m, n) else _TOO_LARGE
-
-
-def _compress(m: Any, n: int, n_closed: int) -> bool:
-    """Change the closed coordinates so that the rows which use them use only the last few."""
-    target = n_closed - 1
-    for i in range(n_closed - 1, -1, -1):
-        used = False
-        for j in range(target + 1):
-            used |= m[i * n + j] != 0
-        if not used:
-            continue
-        for j in range(target):
-            if not _gather(m, i * n + target, i * n + j, i + 1, -n):
-                return False
-        for j in range(target + 1, n_closed):
-            quotient = m[i * n + j] // m[i * n + target]
-            if not _subtract(m, i * n + j, quotient, i * n + target, i + 1, -n):
-                return False
-        for j in range(n):
-            m[target * n + j], m[i * n + j] = m[i * n + j], m[target * n + j]
-        target -= 1
-    return _normalise(m, n)
-
-
-def _close(m: Any, n: int, n_closed: int) -> int:
-    """Simplify, now that the first `n_closed` coordinates will not be used again."""
-    effect = 0 if m[(n_closed - 1) * (n + 1)] else ADDS_CORANK
-    is_compressed = False
-    while True:
-        n_left = 0
-        for j in range(n_closed):
-            if m[j * n + j] == 1:  # this removes a generator and its relation
-                is_compressed = False
-                for place in range(j * n + j, j * n + n):
-                    m[place] = 0
-            n_left += m[j * n + j] != 0
-        if is_compressed or not n_left:
-            return effect
-        if not _compress(m, n, n_closed):
-            return _TOO_LARGE
-        is_compressed = True
-
-
-@Kernel
-def move_states(
-    states: Any,
-    first: int,
-    last: int,
-    cells: Any,
-    vector: Any,
-    n_closed: int,
-    m: Any,
-    moved: Any,
-    effects: Any,
-) -> bool:
-    """Write for state i, at 2i and 2i + 1, what it becomes without and with the vector.
-
-    `cells` gives the place in the new matrix of each stored entry. `n_closed` is the number of
-    closed coordinates if one closes now, and else 0. `m` has room for a matrix and one more row.
+    A line is a row or a column of the flat matrix: its first place, its length and its stride.
     """
-    n = len(vector)
-    for move in range(2 * first, 2 * last):
-        for place in range(n * n):
-            m[place] = 0
-        for i in range(len(cells)):
-            m[cells[i]] = states[move // 2 * len(cells) + i]
-        inserting = closing = 0
-        if move % 2:
-            for j in range(n):
-                m[n * n + j] = vector[j]
-            inserting = _insert(m, n)
-        if n_closed and inserting != _TOO_LARGE:
-            closing = _close(m, n, n_closed)
-        small = min(inserting, closing) != _TOO_LARGE
-        end = move * (n * (n + 1) // 2)
-        for i in range(n):
-            for place in range(i * n + i, i * n + n):
-                moved[end] = m[place]
-                small &= within(m[place], STORED_LIMIT)
-                end += 1
-        if not small:
-            return False
-        effects[move] = inserting + closing
-    return True
+
+    vector: Ints
+    cells: Ints  # the place in the matrix of each stored entry
+    n_closed: Int  # the number of closed coordinates if one closes now, and else 0
+    side: Int
+    matrix: Ints  # with one more row, for the vector
+    effect: Int
+
+    def __init__(self, cells: Any, vector: Any, n_closed: Int) -> None:
+        self.cells, self.vector, self.n_closed = integers(cells), integers(vector), n_closed
+        self.side = len(self.vector)
+        self.matrix = zeros(self.side * (self.side + 1))
+
+    def move(self, old: Any, new: Any, all_effects: Any, limit: Int) -> Flag:
+        """Write for state i, at 2i and 2i + 1, what it becomes without and with the vector.
+
+        The entries that are stored must stay below the limit.
+        """
+        states: ShortTable = shared(old)
+        moved: ShortTable = shared(new)
+        effects: Ints = shared(all_effects)
+        n = self.side
+        for move in range(2 * len(states)):
+            for place in range(n * n):
+                self.matrix[place] = 0
+            for i in range(len(self.cells)):
+                self.matrix[self.cells[i]] = states[move >> 1, i]
+            self.effect = 0
+            if (move & 1 and not self._insert()) or (self.n_closed and not self._close()):
+                return False
+            end: Int = 0
+            for i in range(n):
+                for place in range(i * n + i, i * n + n):
+                    if not within(self.matrix[place], limit):
+                        return False
+                    moved[move, end] = self.matrix[place]
+                    end += 1
+            effects[move] = self.effect
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    def _subtract(self, target: Int, factor: Int, source: Int, length: Int, stride: Int) -> Flag:
+        """Subtract a multiple of one line from another."""
+        all_fit: Flag = True
+        for i in range(length):
+            entry = add_product(
+                self.matrix[target + i * stride], -factor, self.matrix[source + i * stride]
+            )
+            self.matrix[target + i * stride] = entry
+            all_fit &= fits(entry)
+        return all_fit
+
+    @cython.cfunc
+    @cython.inline
+    def _swap(self, first: Int, second: Int, length: Int, stride: Int) -> Nothing:
+        for i in range(length):
+            here, there = first + i * stride, second + i * stride
+            self.matrix[here], self.matrix[there] = self.matrix[there], self.matrix[here]
+
+    @cython.cfunc
+    def _gather(self, kept: Int, cleared: Int, length: Int, stride: Int) -> Flag:
+        """Run Euclid's algorithm on two lines, until the first entry of one is zero."""
+        while self.matrix[cleared]:
+            if self.matrix[kept]:
+                quotient = self.matrix[kept] // self.matrix[cleared]
+                if not self._subtract(kept, quotient, cleared, length, stride):
+                    return False
+            self._swap(kept, cleared, length, stride)
+        return True
+
+    @cython.cfunc
+    def _normalise(self) -> Flag:
+        """Make the pivots positive, and reduce the entries above them."""
+        n = self.side
+        for j in range(n):
+            diagonal = j * n + j
+            if self.matrix[diagonal] < 0:
+                for place in range(diagonal, j * n + n):
+                    self.matrix[place] = -self.matrix[place]
+            pivot = self.matrix[diagonal]
+            if pivot == 0:
+                continue
+            for i in range(j):
+                entry = self.matrix[i * n + j]
+                if 0 <= entry < pivot:
+                    continue
+                if not self._subtract(i * n + j, entry // pivot, diagonal, n - j, 1):
+                    return False
+        return True
+
+    @cython.cfunc
+    def _insert(self) -> Flag:
+        """Add the vector to the lattice."""
+        n, self.effect = self.side, ADDS_NULLITY
+        for j in range(n):
+            self.matrix[n * n + j] = self.vector[j]
+        for j in range(n):
+            if self.matrix[n * n + j]:
+                if self.matrix[j * n + j] == 0:
+                    self.effect = 0
+                if not self._gather(j * n + j, n * n + j, n - j, 1):
+                    return False
+        return self._normalise()
+
+    @cython.cfunc
+    def _compress(self) -> Flag:
+        """Change the closed coordinates so that the rows which use them use only the last few."""
+        n, target = self.side, self.n_closed - 1
+        for i in range(self.n_closed - 1, -1, -1):
+            row = i * n
+            is_used: Flag = False
+            for j in range(target + 1):
+                is_used |= self.matrix[row + j] != 0
+            if not is_used:
+                continue
+            for j in range(target):
+                if not self._gather(row + target, row + j, i + 1, -n):
+                    return False
+            for j in range(target + 1, self.n_closed):
+                quotient = self.matrix[row + j] // self.matrix[row + target]
+                if not self._subtract(row + j, quotient, row + target, i + 1, -n):
+                    return False
+            self._swap(target * n, row, n, 1)
+            target -= 1
+        return self._normalise()
+
+    @cython.cfunc
+    def _close(self) -> Flag:
+        """Simplify, now that the closed coordinates will not be used again."""
+        n = self.side
+        if self.matrix[(self.n_closed - 1) * (n + 1)] == 0:
+            self.effect += ADDS_CORANK
+        is_compressed: Flag = False
+        while True:
+            n_left: Int = 0
+            for j in range(self.n_closed):
+                if self.matrix[j * n + j] == 1:  # this removes a generator and its relation
+                    is_compressed = False
+                    for place in range(j * n + j, j * n + n):
+                        self.matrix[place] = 0
+                n_left += self.matrix[j * n + j] != 0
+            if is_compressed or n_left == 0:
+                return True
+            if not self._compress():
+                return False
+            is_compressed = True

@@ -14,7 +14,6 @@ from insideout.algebra.sparse import Columns, dense_vectors
 from insideout.engine.methods.interface import Method, Topic
 from insideout.engine.subsets.closures import VectorFamily, closure_seconds, table_by_orbits
 from insideout.engine.subsets.merging import (
-    MERGING,
     Merging,
     merging_in,
     plan_merging,
@@ -63,7 +62,7 @@ class _Plan:
 def _planned(columns: Columns, alike: Columns, at: At, use_symmetry: bool) -> _Plan:
     """Plan a summand; `alike` is the same one, as vectors that all have equal weights."""
     merging = plan_merging(columns, at)
-    seconds = min(merging.exact_seconds, merging.packed_seconds + MERGING.starting_seconds())
+    seconds = merging.seconds
     wants_orbits = is_forced(Route.SUBSETS_BY_ORBITS)
     is_quick = seconds < max(_LEAST_SEARCH_SECONDS, 2 * _SECONDS_PER_PAIR * len(alike) ** 2)
     is_ruled_out = is_forced(Route.SUBSETS_BY_MERGING) or len(alike) > _MAX_SYMMETRIC_VECTORS

@@ -1,0 +1,66 @@
+"""The loop that carries the sums of one level of merging to the next; see `packed`."""
+
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from insideout.kernels.arrays import shared
+    from insideout.kernels.types import Int, Ints, Nothing, Table
+
+
+@cython.final
+@cython.cclass
+class Blocks:
+    """The sums of a level: for each state a row (columns, rows, start), and all the limbs."""
+
+    places: Table
+    limbs: Ints
+    n_limbs: Int  # for each coefficient
+
+    def __init__(self, places: Any, limbs: Any) -> None:
+        self.places, self.limbs, self.n_limbs = (
+            shared(places),
+            shared(limbs.ravel()),
+            limbs.shape[1],
+        )
+
+    def pull(
+        self, earlier: Any, first: Int, move_targets: Any, move_kinds: Any, moves: Any
+    ) -> None:
+        """Add to the target of each move its source, times the polynomial of the move's kind.
+
+        Two moves start from each old state, from the `first` on.
+        """
+        old: Blocks = earlier
+        targets: Ints = shared(move_targets)
+        kinds: Ints = shared(move_kinds)
+        starts: Ints = shared(moves.starts)
+        terms: Table = shared(moves.terms)
+        for move in range(len(targets)):
+            for t in range(starts[kinds[move]], starts[kinds[move] + 1]):
+                x_power, y_power, factor = terms[t, 0], terms[t, 1], terms[t, 2]
+                _add_block(self, targets[move], x_power, y_power, factor, old, first + (move >> 1))
+
+
+@cython.cfunc
+@cython.inline
+def _add_block(
+    new: Blocks, target: Int, x_power: Int, y_power: Int, factor: Int, old: Blocks, source: Int
+) -> Nothing:
+    length, stride = old.places[source, 0] * new.n_limbs, new.places[target, 0] * new.n_limbs
+    into = (new.places[target, 2] + x_power) * new.n_limbs + y_power * stride
+    out_of = old.places[source, 2] * new.n_limbs
+    for _ in range(old.places[source, 1]):
+        # Nearly all factors are ±1, and only sums are quick in every processor's vectors.
+        if factor == 1:
+            for i in range(length):
+                new.limbs[into + i] += old.limbs[out_of + i]
+        elif factor == -1:
+            for i in range(length):
+                new.limbs[into + i] -= old.limbs[out_of + i]
+        else:
+            for i in range(length):
+                new.limbs[into + i] += factor * old.limbs[out_of + i]
+        into += stride
+        out_of += length
