@@ -19,7 +19,6 @@ class Route(Enum):
     FRESH_INTERPRETERS = auto()
     COMMIT_EACH_TASK = auto()
     COMMIT_AT_THE_END = auto()
-    COMPILED = auto()
     UNCOMPILED = auto()
     NORMALIZ_RIVAL = auto()
     RUNNER_UP = auto()

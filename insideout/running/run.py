@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from typing import Any, TypeVar
 
-from insideout.backends.jit import Kernels, announce_compiling
 from insideout.errors import LimitError
 from insideout.kernels.loading import warn_if_uncompiled
 from insideout.overrides import Route, is_forced
@@ -121,17 +120,6 @@ class Run:
         while seconds > HOPELESS_SECONDS and not self.settings.force and self._take_turns(True):
             self._enforce_limits()
         refuse_if_hopeless(seconds, job, self.settings.force)
-
-    def preload(self, kernels: Kernels) -> None:
-        """Load compiled code here, for workers to inherit; compile it where ticks go on."""
-        if kernels.are_loaded:
-            return
-        if not kernels.are_cached and (self._isolated or self._rivals):
-            announce_compiling()
-            dict(self._pool.run([(0, Task(kernels.load, ()))], self.tick))
-        if kernels.are_cached or not self._isolated:
-            kernels.load()
-            self._pool.close()
 
     def _take_turns(self, waits: bool) -> bool:
         """Let each rival run if time is due to it; tell whether any did."""

@@ -35,7 +35,7 @@ seen = set()
 def note(*_): seen.update(child.pid for child in psutil.Process().children())
 from insideout.overrides import Route, forcing
 queens = insideout.catalog.get("queens:4")
-with forcing(Route.WORKERS, Route.UNCOMPILED):
+with forcing(Route.WORKERS):
     print(queens.ehrhart_quasipolynomial(workers=2, progress=note)(5), len(seen))
 """
 
