@@ -23,7 +23,6 @@ import islpy
 import PyNormaliz_cpp as normaliz
 
 import insideout
-from insideout.engine.cones.summing import load_kernels
 
 N_TERMS = 10
 LATTE = Path(find_spec("sage_wheels").submodule_search_locations[0], "bin")
@@ -138,7 +137,6 @@ def _serve(name, given, warm_up, connection):
 
 def timed(name, given, warm_up, limit):
     """Run on one core, in a fork that has done one other small task; None if there is no answer."""
-    load_kernels()
     ours, theirs = multiprocessing.Pipe()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         child = multiprocessing.get_context("fork").Process(

@@ -20,11 +20,6 @@ from multiprocessing import get_context
 from trials import geometric, loops, statements
 
 import insideout as io
-from insideout.engine.cones.summing import load_kernels
-from insideout.engine.methods.flats import FLATS
-from insideout.engine.subsets.merging import MERGING
-from insideout.engine.sweep.filling import SWEEP
-from insideout.engine.triangulation.bulk import BULK
 
 SECONDS_A_CASE = 20
 
@@ -48,13 +43,6 @@ CHUNK, CASES_A_POOL = 50, 10_000
 
 def _out_of_time(*_):
     raise TimeoutError
-
-
-def warm_up():
-    """Compile before any clock runs."""
-    load_kernels()
-    for kernels in (BULK, FLATS, MERGING, SWEEP):
-        kernels.load()
 
 
 def run_case(seed):
@@ -86,7 +74,7 @@ def main():
     seeds = range(arguments.first, arguments.first + arguments.count)
     total = Counter()
     for start in range(0, len(seeds), CASES_A_POOL):
-        with ProcessPoolExecutor(arguments.workers, get_context("spawn"), warm_up) as pool:
+        with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
             tallies = pool.map(run_case, seeds[start : start + CASES_A_POOL], chunksize=CHUNK)
             total = sum(tallies, total)
     for name, n in sorted({"faults": 0, **total}.items()):

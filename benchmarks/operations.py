@@ -12,7 +12,6 @@ from families import Input
 from polytopes import SLACK_SECONDS
 
 from insideout import catalog
-from insideout.engine.cones.summing import load_kernels
 from insideout.running.costs import seconds_of
 
 NAMES = [
@@ -46,7 +45,6 @@ def best_time(call, make):
 if __name__ == "__main__":
     os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     normaliz.NmzSetNumberOfNormalizThreads(1)
-    load_kernels()
     n_losses = 0
     for name in NAMES:
         given = catalog.get(name)._given

@@ -15,20 +15,22 @@ from insideout.verification.polytopes import Points
 # Each forces a route that the planner keeps for large inputs.
 ROUTES = [
     (Route.BULK_PIECES,),
+    (Route.NORMALIZ_PIECES,),
     (Route.CANONICAL_LABELS,),
+    (Route.LABELLED_FLATS,),
     (Route.PINNED_BASIS,),
     (Route.SWEPT_PIECES,),
     (Route.CONE_PIECES,),
     (Route.SMALL_COORDINATES,),
     (Route.LINEAR_PROGRAMS,),
     (Route.LINEAR_PROGRAMS, Route.OWN_SIMPLEX),
-    (Route.COMPILED,),
-    (Route.COMPILED, Route.SLICES),
+    (Route.SLICES,),
     (Route.UNCOMPILED,),
     (Route.UNCOMPILED, Route.SLICES),
     (Route.RUNNER_UP,),
     (Route.SUBSETS_BY_ORBITS,),
-    (Route.SUBSETS_BY_MERGING,),
+    (Route.EXACT_LEVELS,),
+    (Route.PACKED_LEVELS,),
 ]
 ISL_SECONDS = 0.5
 ISL_DILATIONS = (1, 2, 7, 60, 1001)
@@ -246,7 +248,7 @@ def check_lone_polytope(rng, tally):
     interior, k = rng.random() < 0.3, rng.choice([1, 2, 3, 60, 10**25])
     with forcing(Route.NORMALIZ_RIVAL):
         expected, volume = small.ehrhart_series(interior, workers=1), small.volume()
-    with forcing(rng.choice([Route.COMPILED, Route.COMPILED, Route.UNCOMPILED][: 6 - n])):
+    with forcing(*rng.choice([(), (), (Route.UNCOMPILED,)][: 6 - n])):
         require(polytope.ehrhart_series(interior, method="cones", workers=1) == expected, "cones")
         require(polytope.count(k, interior, method="cones", workers=1) == expected(k), "value", k)
     require(polytope.count(k, interior, workers=1) == expected(k), "count", k)

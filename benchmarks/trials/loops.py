@@ -11,13 +11,8 @@ from insideout.overrides import Route, forcing
 from trials.geometric import random_row, require
 from trials.statements import box
 
-SUBSET_ROUTES = [Route.COMPILED, Route.UNCOMPILED, Route.SUBSETS_BY_ORBITS]
-SWEEP_ROUTES = [
-    (Route.COMPILED,),
-    (Route.COMPILED, Route.SLICES),
-    (Route.UNCOMPILED,),
-    (Route.UNCOMPILED, Route.SLICES),
-]
+SUBSET_ROUTES = [Route.PACKED_LEVELS, Route.EXACT_LEVELS, Route.UNCOMPILED, Route.SUBSETS_BY_ORBITS]
+SWEEP_ROUTES = [(), (Route.SLICES,), (Route.UNCOMPILED,), (Route.UNCOMPILED, Route.SLICES)]
 
 
 def random_columns(rng):
@@ -87,7 +82,7 @@ def check_sweep(rng, tally):
     with forcing(*(routes := rng.choice(SWEEP_ROUTES))):
         require(problem.count(k, method="sweep", workers=1) == direct, "sweep", routes)
     if n < 4:
-        with forcing(Route.COMPILED, Route.BULK_PIECES):
+        with forcing(Route.BULK_PIECES):
             require(problem.count(k, method="flats", workers=1) == direct, "flats")
     tally["values enumerated"] += 1
 
@@ -108,8 +103,8 @@ def check_arrangement(rng, tally):
             rank = fmpz_mat([row[:-1] for row in chosen]).rank()
             whitney[n - rank] += (-1) ** size * (fmpz_mat(list(chosen)).rank() == rank)
     arrangement = io.Arrangement([r[:-1] for r in rows], [r[-1] for r in rows], ambient_dim=n)
-    routes = rng.choice([Route.COMPILED] * 2 + [Route.UNCOMPILED]), Route.CANONICAL_LABELS
-    with forcing(*routes[: rng.randint(1, 2)]):
+    ways = (Route.UNCOMPILED, Route.LABELLED_FLATS, Route.CANONICAL_LABELS)
+    with forcing(*(routes := [way for way in ways if rng.random() < 1 / 3])):
         found = arrangement.characteristic_polynomial(workers=1)
     require(found == io.QuasiPolynomial([whitney[j] for j in range(n + 1)]), "Whitney", routes)
     tally["values enumerated"] += 1

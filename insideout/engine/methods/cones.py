@@ -1,4 +1,4 @@
-"""The method "cones": Brion's sum over vertex cones (see `series.cones`).
+"""The method "cones": Brion's sum over vertex cones (see `engine.cones`).
 
 A lone polytope is one sum, cut into tasks. With hyperplanes, the cones measure each flat.
 """

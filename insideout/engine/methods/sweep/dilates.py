@@ -1,4 +1,4 @@
-"""Sweeping each dilate along a trellis (see `series.trellis`), and interpolating the counts."""
+"""Sweeping each dilate along a trellis (see `sweep.trellis`), and interpolating the counts."""
 
 from __future__ import annotations
 
