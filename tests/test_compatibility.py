@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -90,6 +91,26 @@ def test_heavy_libraries_load_only_when_needed(code):
 def test_igraph_still_imports_whole_afterwards():
     code = "import insideout, igraph; print(igraph.Graph.Famous('Petersen').count_automorphisms())"
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"120"]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "algebra.tutte.TuttePolynomial",
+        "complexes.complex.Homology",
+        "complexes.unimodularity.Verdict",
+        "engine.running.options.Options",
+        "errors.PeriodLimitError",
+        "geometry.counting.Plan",
+        "geometry.region.Region",
+        "geometry.union.Piece",
+        "verification.claims.ClaimResult",
+        "verification.report.Check",
+        "verification.report.Report",
+    ],
+)
+def test_the_types_of_the_released_reference_keep_their_paths(path):
+    assert inspect.isclass(pkgutil.resolve_name(f"insideout.{path}"))
 
 
 def test_the_package_is_typed():
