@@ -12,10 +12,9 @@ from contextlib import contextmanager
 from multiprocessing.connection import wait
 from typing import Any
 
-import psutil
-
 from insideout.errors import InsideOutError
 from insideout.overrides import Route, is_forced
+from insideout.running.memory import available_bytes
 from insideout.running.tasks import Task
 from insideout.running.worker import Worker
 
@@ -67,11 +66,7 @@ class Pool:
         self, jobs: list[tuple[int, Task]], tick: Callable[[], None], bytes_each: int = 0
     ) -> Iterator[tuple[int, Any]]:
         """Yield (number, result) as tasks finish, calling `tick` all the while."""
-        room = (
-            max(1, psutil.virtual_memory().available // (2 * bytes_each))
-            if bytes_each
-            else self._size
-        )
+        room = max(1, available_bytes() // (2 * bytes_each)) if bytes_each else self._size
         waiting, unfinished = jobs[::-1], len(jobs)
         losses: Counter[int | None] = Counter()
         started = time.monotonic()

@@ -11,9 +11,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import psutil
-
 from insideout.errors import InsideOutError
+from insideout.running.memory import total_bytes
 from insideout.running.pool import POLL_SECONDS
 from insideout.running.tasks import Task
 from insideout.running.worker import Worker
@@ -72,7 +71,7 @@ class Rival:
         except (InsideOutError, EOFError, OSError) as error:
             logger.debug("a rival dropped out: %s", error)
             self.close()
-        limit = _MAX_BYTES if expected < _HOURS else psutil.virtual_memory().total // 2
+        limit = _MAX_BYTES if expected < _HOURS else total_bytes() // 2
         if self._used > POLL_SECONDS and self.own_bytes() > limit:
             self.close()
         self._waited += time.monotonic() - before

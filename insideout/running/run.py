@@ -16,12 +16,12 @@ from insideout.running.checkpoint import MISSING, Checkpoint
 from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
 from insideout.running.executors import run_on
 from insideout.running.keys import digest, tag_of
+from insideout.running.memory import resident_bytes
 from insideout.running.options import settings_of
 from insideout.running.pool import POLL_SECONDS, Pool, available_cores
 from insideout.running.progress import Progress
 from insideout.running.race import Allowance, Overtaken, Rival
 from insideout.running.tasks import Task, clear_workspaces
-from insideout.running.worker import resident_bytes
 
 logger = logging.getLogger("insideout")
 T = TypeVar("T")

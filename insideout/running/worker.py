@@ -22,10 +22,9 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-import psutil
-
 from insideout.errors import InsideOutError
 from insideout.overrides import Route, is_forced
+from insideout.running.memory import resident_bytes
 from insideout.running.tasks import Task
 
 _PR_SET_PDEATHSIG = 1
@@ -36,13 +35,6 @@ _START = (
 )
 _LOCK_HOLDERS = ("insideout.", "numba.", "importlib.", "functools")
 _LIBC = ctypes.CDLL(None)
-
-
-def resident_bytes(pid: int) -> int:
-    try:
-        return int(psutil.Process(pid).memory_info().rss)
-    except psutil.Error:
-        return 0
 
 
 def can_fork() -> bool:

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-import psutil
 
 from insideout.algebra.lattices import INT64_SAFE, Array, exact_array, height
 from insideout.engine.subsets.exact import ExactLevel, Frame
@@ -26,6 +25,7 @@ from insideout.errors import LimitError
 from insideout.kernels.arithmetic import within
 from insideout.kernels.hashing import distinct_rows
 from insideout.kernels.loading import all_fit, compiled
+from insideout.running.memory import available_bytes
 
 _LIMB_BITS = 32
 _LIMB_MASK = 2**_LIMB_BITS - 1
@@ -43,7 +43,7 @@ def _blocks(shapes: Array) -> tuple[Array, int]:
 
 def _zeros(n_rows: int, width: int, dtype: type) -> Array:
     wanted = n_rows * width * np.dtype(dtype).itemsize
-    if wanted > _WORTH_CHECKING_BYTES and wanted > psutil.virtual_memory().available:
+    if wanted > _WORTH_CHECKING_BYTES and wanted > available_bytes():
         raise LimitError(
             f"the table of subsets needs {wanted / 1e9:.1f} GB more, which this machine lacks"
         )

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
-import psutil
-
 from insideout.algebra.sparse import Columns, dense_vectors
 from insideout.engine.methods.interface import Method, Topic
 from insideout.engine.subsets.closures import VectorFamily, closure_seconds, table_by_orbits
@@ -36,6 +34,7 @@ from insideout.engine.subsets.upgrade import upgraded
 from insideout.errors import ConsistencyError, LimitError
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import duration, refuse_if_hopeless
+from insideout.running.memory import total_bytes
 from insideout.running.run import Run
 
 logger = logging.getLogger("insideout")
@@ -107,7 +106,7 @@ def _summed(
     if isinstance(way, VectorFamily):
         weights = summand.weights[0] if _is_uniform(summand) else PLAIN
         return from_table(table_by_orbits(run, way), at, weights)
-    if not way.rows or way.words * _BYTES_PER_WORD > psutil.virtual_memory().total:
+    if not way.rows or way.words * _BYTES_PER_WORD > total_bytes():
         raise LimitError("the table of subsets is too large for this machine's memory")
     return sums_by_merging(run, way, summand.weights, at)
 
