@@ -16,7 +16,7 @@ class Route(Enum):
     # Running
     WORKERS = auto()
     FRESH_WORKER_EACH_TASK = auto()
-    FRESH_INTERPRETERS = auto()
+    FORK_SERVER = auto()
     COMMIT_EACH_TASK = auto()
     COMMIT_AT_THE_END = auto()
     UNCOMPILED = auto()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-import signal
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -41,7 +40,7 @@ class Pool:
             self._workers.append(Worker())
 
     def is_warm(self) -> bool:
-        return any(worker.ready or worker.connection.poll() for worker in self._workers)
+        return any(worker.is_ready or worker.connection.poll() for worker in self._workers)
 
     def resident_bytes(self) -> int:
         return sum(worker.own_bytes() for worker in self._workers)
@@ -49,16 +48,16 @@ class Pool:
     @contextmanager
     def paused(self) -> Iterator[None]:
         for worker in self._workers:
-            worker.signal(signal.SIGSTOP)
+            worker.pause()
         try:
             yield
         finally:
             for worker in self._workers:
-                worker.signal(signal.SIGCONT)
+                worker.resume()
 
     def close(self) -> None:
         for worker in self._workers:
-            worker.signal(signal.SIGKILL)
+            worker.kill()
         while self._workers:
             self._workers.pop().stop()
 
@@ -80,12 +79,11 @@ class Pool:
             finished = []
             for worker in [w for w in self._workers if w.connection in readable]:
                 try:
-                    message = worker.connection.recv()
+                    message = worker.receive()
                 except (EOFError, OSError):
                     self._lose(worker, waiting, losses)
                     continue
-                worker.ready = True
-                if worker.job is not None:
+                if message is not None and worker.job is not None:
                     succeeded, value = message
                     if not succeeded:
                         raise value
@@ -93,7 +91,7 @@ class Pool:
                     worker.job, losses[None] = None, 0
                     is_large = worker.own_bytes() > RECYCLE_BYTES
                     if is_large or is_forced(Route.FRESH_WORKER_EACH_TASK):
-                        logger.debug("recycling worker %d", worker.pid)
+                        logger.debug("recycling a worker")
                         self._retire(worker)
             self._dispatch(waiting, room)
             unfinished -= len(finished)
@@ -102,7 +100,7 @@ class Pool:
     def _dispatch(self, waiting: list[tuple[int, Task]], room: int) -> None:
         for worker in self._workers:
             busy = sum(other.job is not None for other in self._workers)
-            if waiting and busy < room and worker.ready and worker.job is None:
+            if waiting and busy < room and worker.is_ready and worker.job is None:
                 job = waiting.pop()
                 try:
                     worker.connection.send(job[1])

@@ -6,7 +6,7 @@ It is stopped and continued by signals, so neither side loses the work that it h
 from __future__ import annotations
 
 import logging
-import signal
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -22,6 +22,8 @@ logger = logging.getLogger("insideout")
 Allowance = Callable[[float, float], float]
 
 _SHORTEST_TURN = 0.002
+# A worker that takes longer to start is waiting for the fork server.
+_FORKING_SECONDS = 0.02
 # A rival gives up at this size, unless the favourite would take hours.
 _MAX_BYTES = 1_500_000_000
 _HOURS = 7200
@@ -40,12 +42,18 @@ class Rival:
     def __init__(self, task: Task, allowance: Allowance) -> None:
         self._task, self._allowance = task, allowance
         self._worker: Worker | None = None
-        self._started = self._resumed = time.monotonic()
+        self._started = self._resumed = self._launched = time.monotonic()
         self._used = self._waited = 0.0
         self._is_running = self._is_out = False
 
     def own_bytes(self) -> int:
         return self._worker.own_bytes() if self._worker else 0
+
+    def is_late(self) -> bool:
+        """Tell whether it is so slow to start that the favourite had better go on."""
+        if self._worker is None or self._worker.is_ready or self._allowance(0, 0) == math.inf:
+            return False
+        return time.monotonic() - self._launched > _FORKING_SECONDS
 
     def due(self, expected: float) -> float:
         """Give the seconds that it may run from now on."""
@@ -59,15 +67,16 @@ class Rival:
 
     def pause(self) -> None:
         if self._worker and self._is_running:
-            self._worker.signal(signal.SIGSTOP)
+            self._worker.pause()
         self._is_running = False
 
     def run(self, wait_seconds: float, expected: float) -> None:
         """Let it run, and wait this long for its result."""
         before = time.monotonic()
         try:
-            self._resume()
-            self._listen(wait_seconds)
+            worker = self._starting(waits=wait_seconds > 0 or self._worker is None)
+            if worker.is_ready:
+                self._listen(worker, wait_seconds)
         except (InsideOutError, EOFError, OSError) as error:
             logger.debug("a rival dropped out: %s", error)
             self.close()
@@ -76,20 +85,24 @@ class Rival:
             self.close()
         self._waited += time.monotonic() - before
 
-    def _resume(self) -> None:
+    def _starting(self, waits: bool) -> Worker:
+        """Start the worker, and hand it the task once it is ready."""
         if self._worker is None:
-            self._worker = Worker()
-            self._worker.connection.send(self._task)
-        if not self._is_running:
-            self._worker.signal(signal.SIGCONT)
-            self._is_running, self._resumed = True, time.monotonic()
+            self._worker, self._launched = Worker(), time.monotonic()
+        worker = self._worker
+        while not worker.is_ready and worker.connection.poll(_FORKING_SECONDS if waits else 0):
+            worker.receive()
+            if worker.is_ready:
+                worker.connection.send(self._task)
+        return worker
 
-    def _listen(self, seconds: float) -> None:
-        assert self._worker is not None
-        while self._worker.connection.poll(seconds):
-            if (message := self._worker.connection.recv()) is not None:
-                succeeded, value = message
-                raise Overtaken(self, value) if succeeded else value
+    def _listen(self, worker: Worker, seconds: float) -> None:
+        if not self._is_running:
+            worker.resume()
+            self._is_running, self._resumed = True, time.monotonic()
+        if worker.connection.poll(seconds) and (message := worker.receive()):
+            succeeded, value = message
+            raise Overtaken(self, value) if succeeded else value
 
     def close(self) -> None:
         if self._worker:

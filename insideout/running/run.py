@@ -136,14 +136,15 @@ class Run:
     def tick(self) -> None:
         """Enforce the limits, keep the checkpoint and the display fresh, and let rivals run."""
         self._enforce_limits()
-        # On a spare core a rival runs alongside, but a short turn is worth waiting for.
-        while self._rivals and self._take_turns(waits := self._size == 1 or self._is_young()):
+        while self._rivals and self._take_turns(waits := self._waits_for_rivals()):
             if not waits:
                 break
             self._enforce_limits()
 
-    def _is_young(self) -> bool:
-        return time.monotonic() - self._started < POLL_SECONDS
+    def _waits_for_rivals(self) -> bool:
+        """On a spare core a rival runs alongside, but a short turn is worth waiting for."""
+        is_young = time.monotonic() - self._started < POLL_SECONDS
+        return (self._size == 1 or is_young) and not any(r.is_late() for r in self._rivals)
 
     def _enforce_limits(self) -> None:
         now, settings = time.monotonic(), self.settings

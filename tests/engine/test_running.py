@@ -6,14 +6,13 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import suppress
 from multiprocessing import get_context
 from pathlib import Path
 
 import psutil
 import pytest
+from processes import have_ended, wait_for, workers
 
 import insideout as io
 from insideout import catalog
@@ -38,25 +37,6 @@ queens = insideout.catalog.get("queens:4")
 with forcing(Route.WORKERS):
     print(queens.ehrhart_quasipolynomial(workers=2, progress=note)(5), len(seen))
 """
-
-
-def workers(parent=None):
-    found = []
-    for child in (parent or psutil.Process()).children():
-        with suppress(psutil.Error):
-            if child.status() != psutil.STATUS_ZOMBIE and "tracker" not in " ".join(
-                child.cmdline()
-            ):
-                found.append(child)
-    return found
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return result
 
 
 @pytest.mark.parametrize("source", ["script", "stdin"])
@@ -86,7 +66,7 @@ def test_the_library_is_silent_unless_asked(capfd, caplog):
 
 
 @pytest.mark.parametrize("method", ["regions", "flats"])
-@pytest.mark.parametrize("routes", [[], [Route.FRESH_INTERPRETERS]], ids=["forked", "fresh"])
+@pytest.mark.parametrize("routes", [[], [Route.FORK_SERVER]], ids=["forked", "served"])
 def test_a_killed_worker_is_replaced(eager_workers, caplog, method, routes, force):
     force(*routes)
     killed = []
@@ -181,9 +161,7 @@ def test_an_interrupted_run_leaves_no_process(how):
         assert (child.wait(), message.strip()) == (
             (130, b"insideout: interrupted") if how == signal.SIGINT else (-9, b"")
         )
-    assert wait_for(
-        lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in children)
-    )
+    wait_for(lambda: have_ended(children))
 
 
 @pytest.mark.parametrize(
