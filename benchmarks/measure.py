@@ -24,7 +24,7 @@ N_TERMS = 21
 @contextlib.contextmanager
 def _checkpoint_clock():
     """Add up the time spent on a checkpoint, which noise would hide in the time of a whole run."""
-    from insideout.running import run
+    from insideout.running import checkpoint, run
 
     spent = []
 
@@ -38,9 +38,9 @@ def _checkpoint_clock():
         return wrapper
 
     steps = ("__init__", "load", "store", "store_state", "commit_if_due", "close")
-    clocked = {name: timed(getattr(run.Checkpoint, name)) for name in steps}
+    clocked = {name: timed(getattr(checkpoint.Checkpoint, name)) for name in steps}
     with (
-        mock.patch.multiple(run.Checkpoint, **clocked),
+        mock.patch.multiple(checkpoint.Checkpoint, **clocked),
         mock.patch.object(run, "digest", timed(run.digest)),
     ):
         yield spent

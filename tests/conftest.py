@@ -8,7 +8,7 @@ from insideout.overrides import Route, forcing
 
 @pytest.fixture(params=["cdd", "normaliz"])
 def backend(request, monkeypatch):
-    if request.param == "cdd" and polyhedra.cddlib is None:
+    if request.param == "cdd" and polyhedra.installed_cdd() is None:
         pytest.skip("pycddlib is not installed")
     monkeypatch.setenv("INSIDEOUT_NO_CDD", "0" if request.param == "cdd" else "1")
     return request.param

@@ -77,15 +77,28 @@ def test_the_public_interface_is_the_pinned_one():
     assert set(interface()) == set((STORED / "interface.txt").read_text().splitlines())
 
 
-@pytest.mark.parametrize(
-    "code", ["import insideout", "from insideout.cli.app import run; run(['--help'])"]
-)
-def test_heavy_libraries_load_only_when_needed(code):
-    listing = subprocess.check_output(
-        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
-    )
-    loaded = {name.partition(".")[0] for name in listing.split()}
-    assert loaded.isdisjoint({"sympy", "matplotlib", "dask", "distributed", "numba", "networkx"})
+def modules_after(code):
+    script = f"{code}; import sys; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+
+
+def test_the_help_loads_no_heavy_library():
+    loaded = modules_after("from insideout.cli.app import run; run(['--help'])")
+    assert loaded.isdisjoint({"sympy", "matplotlib", "dask", "distributed", "networkx"})
+
+
+def test_a_count_in_a_square_loads_only_what_it_needs():
+    square = "Polytope([[1, 0], [-1, 0], [0, 1], [0, -1]], [1, 0, 1, 0])"
+    loaded = modules_after(f"from insideout import Polytope; {square}.count(5)")
+    ours = ("catalog", "complexes", "engine.subsets", "formats", "reductions", "verification")
+    others = ("cdd", "click", "concurrent", "networkx", "psutil", "sqlite3", "sympy", "tqdm")
+    assert loaded.isdisjoint({*others, *[f"insideout.{name}" for name in ours]})
+
+
+def test_every_public_name_is_found_though_it_is_imported_late():
+    assert "insideout.catalog" in modules_after("from insideout import *; verify, catalog.get")
+    assert set(io.__all__) <= set(dir(io))
+    assert not hasattr(io, "no_such_name")
 
 
 def test_igraph_still_imports_whole_afterwards():

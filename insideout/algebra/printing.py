@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import gcd, lcm, prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -31,8 +30,7 @@ _MAX_FACTORED_DEGREE = 400
 _SMALL_ROOTS = range(-4, 9)
 
 
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     """Format strings for one kind of output."""
 
     power: str

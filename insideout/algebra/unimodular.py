@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from insideout.algebra.exact import Matrix, Vector, up_to_sign
 from insideout.algebra.lattices import Rows, transpose
@@ -50,8 +50,7 @@ def is_oriented_incidence(lines: Rows) -> bool:
     return True
 
 
-@dataclass(frozen=True)
-class _Node:
+class _Node(NamedTuple):
     """What is left of a matrix, with the names of its lines and of those pivoted on."""
 
     entries: Matrix

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 from fractions import Fraction
+from functools import cache
 from types import ModuleType
 
 from insideout.algebra.exact import Vector, cleared, negated
@@ -15,12 +16,6 @@ from insideout.algebra.lattices import Rows, dot, identity, kernel, pairings, tr
 from insideout.backends import normaliz, simplex
 from insideout.errors import ConsistencyError
 from insideout.overrides import Route, is_forced
-
-cddlib: ModuleType | None
-try:
-    from insideout.backends import cddlib
-except ImportError:
-    cddlib = None
 
 _MAX_WIDTH_FOR_VERTICES = 7
 MAX_WIDTH_FOR_WALLS = 13
@@ -33,9 +28,18 @@ def goes_by_rays(width: int, limit: int = _MAX_WIDTH_FOR_VERTICES) -> bool:
     return width <= limit and not is_forced(Route.LINEAR_PROGRAMS)
 
 
+@cache
+def installed_cdd() -> ModuleType | None:
+    try:
+        from insideout.backends import cddlib
+    except ImportError:
+        return None
+    return cddlib
+
+
 def _cdd() -> ModuleType | None:
     """INSIDEOUT_NO_CDD=1 sets an installed cdd aside."""
-    return cddlib if os.environ.get("INSIDEOUT_NO_CDD", "") in ("", "0") else None
+    return installed_cdd() if os.environ.get("INSIDEOUT_NO_CDD", "") in ("", "0") else None
 
 
 def _maximise(rows: Rows, objective: Vector) -> tuple[list[Fraction], list[int]]:

@@ -18,8 +18,6 @@ from insideout.algebra.sparse import sparse_vectors
 from insideout.engine.model.charts import dilation_row
 from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.subsets.sums import ZERO, At
-from insideout.engine.subsets.table import subset_sums
 from insideout.geometry.operations import minkowski_sum
 from insideout.running.run import Run
 
@@ -76,6 +74,9 @@ class Zonotope(Construction):
         return "zonotope", self._start, self._vectors
 
     def _coefficients(self, run: Run) -> list[int]:
+        from insideout.engine.subsets.sums import ZERO, At
+        from insideout.engine.subsets.table import subset_sums
+
         # At y = 1 only the independent sets count, each as (x - 1)^corank.
         sums = subset_sums(run, sparse_vectors(self._vectors), At(y=1), ("subsets", self._vectors))
         total = sum((p * prod(factors) for factors, p in sums.items()), ZERO)

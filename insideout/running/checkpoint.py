@@ -16,10 +16,10 @@ from typing import Any
 from insideout.backends.digits import unlimited_digits
 from insideout.errors import InputError, LimitError
 from insideout.overrides import Route, is_forced
+from insideout.running.keys import MISSING
 
 APPLICATION_ID = int.from_bytes(b"InOu")
 VERSION = 1
-MISSING: Any = object()
 
 _COMMIT_SECONDS = 2.0
 # SQLite takes at most 1 GB in one value.

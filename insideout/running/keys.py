@@ -15,6 +15,8 @@ from insideout.backends.digits import unlimited_digits
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# What a checkpoint gives for a key that it does not hold.
+MISSING: Any = object()
 _WORDS = {None: "None", True: "True", False: "False"}
 
 

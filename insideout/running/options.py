@@ -6,9 +6,8 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from insideout.algebra.exact import integer, parse_number, shown
 from insideout.errors import InputError
@@ -53,8 +52,7 @@ class Options(TypedDict, total=False):
     force: bool
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     """Options, checked and with their defaults filled in."""
 
     method: str = "auto"

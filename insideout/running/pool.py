@@ -22,6 +22,7 @@ logger = logging.getLogger("insideout")
 POLL_SECONDS = 0.05
 # Normaliz leaks with every cone, so a worker is replaced when it has grown this large.
 RECYCLE_BYTES = 500 * 2**20
+_NEGLIGIBLE_BYTES = 2**20
 
 
 def available_cores() -> int:
@@ -65,7 +66,9 @@ class Pool:
         self, jobs: list[tuple[int, Task]], tick: Callable[[], None], bytes_each: int = 0
     ) -> Iterator[tuple[int, Any]]:
         """Yield (number, result) as tasks finish, calling `tick` all the while."""
-        room = max(1, available_bytes() // (2 * bytes_each)) if bytes_each else self._size
+        room = self._size
+        if len(jobs) > 1 and bytes_each > _NEGLIGIBLE_BYTES:
+            room = max(1, available_bytes() // (2 * bytes_each))
         waiting, unfinished = jobs[::-1], len(jobs)
         losses: Counter[int | None] = Counter()
         started = time.monotonic()

@@ -7,21 +7,22 @@ import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from insideout.errors import LimitError
 from insideout.kernels.loading import warn_if_uncompiled
 from insideout.overrides import Route, is_forced
-from insideout.running.checkpoint import MISSING, Checkpoint
 from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
-from insideout.running.executors import run_on
-from insideout.running.keys import digest, tag_of
+from insideout.running.keys import MISSING, digest, tag_of
 from insideout.running.memory import resident_bytes
 from insideout.running.options import settings_of
 from insideout.running.pool import POLL_SECONDS, Pool, available_cores
 from insideout.running.progress import Progress
 from insideout.running.race import Allowance, Overtaken, Rival
 from insideout.running.tasks import Task, clear_workspaces
+
+if TYPE_CHECKING:
+    from insideout.running.checkpoint import Checkpoint
 
 logger = logging.getLogger("insideout")
 T = TypeVar("T")
@@ -58,6 +59,8 @@ class Run:
     def __enter__(self) -> Run:
         warn_if_uncompiled()
         if self.settings.checkpoint is not None:
+            from insideout.running.checkpoint import Checkpoint
+
             try:
                 subject = self.call(self._subject) if callable(self._subject) else self._subject
                 self._checkpoint = Checkpoint(self.settings.checkpoint, digest(subject))
@@ -251,6 +254,8 @@ class Run:
 
     def _execute(self, jobs: list[tuple[int, Task]], bytes_each: int) -> Iterator[tuple[int, Any]]:
         if self.settings.executor is not None:
+            from insideout.running.executors import run_on
+
             yield from run_on(self.settings.executor, self.settings.workers, jobs, self.tick)
             return
         began, done = time.monotonic(), 0

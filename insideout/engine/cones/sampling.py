@@ -10,10 +10,9 @@ from __future__ import annotations
 import random
 import time
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 from math import ceil
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from insideout.algebra.exact import Matrix
 from insideout.algebra.lattices import Array
@@ -30,8 +29,7 @@ _MAX_TIMED_CONES = 12
 _TIMING_SECONDS = 0.001
 
 
-@dataclass(frozen=True)
-class Sample:
+class Sample(NamedTuple):
     """Random vertex cones with their facts, and how many cones each stands for."""
 
     cones: list[tuple[Array, Array]]

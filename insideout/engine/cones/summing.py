@@ -7,7 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -195,8 +195,7 @@ class Summation:
         )
 
 
-@dataclass(frozen=True)
-class Shift:
+class Shift(NamedTuple):
     """A job, with how long each task may work on it."""
 
     job: Job

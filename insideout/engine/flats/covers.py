@@ -6,7 +6,7 @@ The kernel `cutting` does nearly all; what it hands back goes to `model.restrict
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from insideout.kernels.arithmetic import within
 from insideout.kernels.loading import compiled
 
 
-@dataclass(frozen=True)
-class Covers:
+class Covers(NamedTuple):
     """For each cover: the number of its flat, how many hyperplanes it adds, and its words."""
 
     sources: Array

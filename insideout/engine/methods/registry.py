@@ -10,10 +10,15 @@ from insideout.engine.methods.regions import RegionsMethod
 from insideout.engine.methods.sweep.backtracking import BacktrackingMethod
 from insideout.engine.methods.sweep.dilates import SweepMethod
 from insideout.engine.methods.sweep.halves import SweptSeriesMethod
-from insideout.engine.subsets.table import SubsetsMethod
 from insideout.errors import InputError
 
 AUTO = "auto"
+
+
+class SubsetsMethod(Method):
+    name = "subsets"
+    topics = frozenset({Topic.CHARACTERISTIC, Topic.MODULAR, Topic.SUBSETS})
+
 
 _METHODS: tuple[Method, ...] = (
     FlatsMethod(),

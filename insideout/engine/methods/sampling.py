@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from insideout.running.costs import bounded
 _PRIME = 2**31 - 1
 
 
-@dataclass(frozen=True)
-class Chain:
+class Chain(NamedTuple):
     """A random chain of flats, with what it suggests about each rank."""
 
     flats: list[int]

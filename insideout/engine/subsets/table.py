@@ -9,7 +9,6 @@ from functools import cache, partial
 from typing import Any
 
 from insideout.algebra.sparse import Columns, dense_vectors
-from insideout.engine.methods.interface import Method, Topic
 from insideout.engine.subsets.closures import VectorFamily, closure_seconds, table_by_orbits
 from insideout.engine.subsets.merging import (
     Merging,
@@ -45,11 +44,6 @@ _LEAST_SEARCH_SECONDS = 0.02
 _MAX_SYMMETRIC_VECTORS = 1500
 # Multiplying polynomials takes several times the room of the product.
 _BYTES_PER_WORD = 4 * 8
-
-
-class SubsetsMethod(Method):
-    name = "subsets"
-    topics = frozenset({Topic.CHARACTERISTIC, Topic.MODULAR, Topic.SUBSETS})
 
 
 @dataclass(frozen=True)

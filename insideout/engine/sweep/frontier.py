@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -77,8 +78,7 @@ def peak_bytes(trellis: Trellis, k: int, *, strict: bool) -> int:
     return 24 * largest_array(_one_task(trellis, k, strict)[0])
 
 
-@dataclass(frozen=True)
-class _Sweeper:
+class _Sweeper(NamedTuple):
     steps: list[Step]
     strict: bool
 

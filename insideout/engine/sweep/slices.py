@@ -9,8 +9,8 @@ repeating the steps that lack them.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 from insideout.algebra.exact import Matrix, Vector
 from insideout.engine.sweep.trellis import Box, size_of
@@ -22,8 +22,7 @@ CACHED_CELLS = 1_500_000
 MAX_SLICES = 100_000
 
 
-@dataclass(frozen=True)
-class Arrays:
+class Arrays(NamedTuple):
     """The coordinates and the box of each array; axis 0 of a box is the dilation."""
 
     states: list[Matrix]
@@ -61,8 +60,7 @@ class Arrays:
         return [form for form, (low, high) in pairs if low < high]
 
 
-@dataclass(frozen=True)
-class Window:
+class Window(NamedTuple):
     """The steps from array `first` to array `last`, done for each value of the form."""
 
     form: Vector

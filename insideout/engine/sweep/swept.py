@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from insideout.algebra.cyclotomic import Poles, degree_of
 from insideout.algebra.exact import Matrix
@@ -19,8 +19,7 @@ from insideout.engine.sweep.trellis import Outline, Trellis
 SWEEP_PLANNING_SECONDS = 0.012
 
 
-@dataclass(frozen=True)
-class SweptSeries:
+class SweptSeries(NamedTuple):
     """A planned sweep; `poles` is a proven denominator."""
 
     facets: Matrix

@@ -15,8 +15,6 @@ from insideout.algebra.generating import GeneratingFunction, Plain
 from insideout.algebra.sparse import sparse_vectors
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.subsets.sums import At
-from insideout.engine.subsets.table import subset_sums
 from insideout.engine.sweep.swept import SweptSeries
 from insideout.engine.sweep.trellis import Trellis
 from insideout.running.run import Run
@@ -27,6 +25,9 @@ def first_dilation(problem: Problem) -> int:
 
 
 def value_at_zero(run: Run, problem: Problem) -> int:
+    from insideout.engine.subsets.sums import At
+    from insideout.engine.subsets.table import subset_sums
+
     normals = sparse_vectors([row[:-1] for row in problem.hyperplanes])
     sums = subset_sums(run, normals, At(2, 0), ("regions", problem))
     return reciprocity_sign(problem.dim) * sum(int(p(2, 0)) for p in sums.values())
