@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from math import prod
-from pathlib import Path
 from typing import Any
 
 import PyNormaliz_cpp as library
@@ -241,12 +239,15 @@ class GradedCone:
         return _checked([sign * int(c) for c in report[1].split()], poles)
 
     def _report(self) -> str:
+        import tempfile
+
         try:
             with tempfile.TemporaryDirectory(prefix="insideout-") as folder:
                 # PyNormaliz cuts each character of a path to a byte, so it is given the bytes.
-                path = os.fsencode(Path(folder, "cone")).decode("latin-1")
+                path = os.fsencode(os.path.join(folder, "cone")).decode("latin-1")
                 library.NmzWriteOutputFile(self._cone.handle, path)
-                return Path(folder, "cone.out").read_text()
+                with open(os.path.join(folder, "cone.out")) as report:
+                    return report.read()
         except (OSError, AttributeError, library.normaliz_error, library.pynormaliz_error):
             return ""
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import importlib
 import logging
+import os
 import warnings
 import zlib
+from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
@@ -18,15 +19,15 @@ from insideout.overrides import Route, is_forced
 
 T = TypeVar("T")
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = os.path.dirname(os.path.dirname(__file__))
 
 
 def _edited_source(module: ModuleType) -> str | None:
     """Name a file that is no longer what the module was compiled from."""
     for name, checksum in module.SOURCES.items():
-        path = _PACKAGE / name
-        if path.exists() and zlib.crc32(path.read_bytes()) != checksum:
-            return str(name)
+        with suppress(OSError), open(os.path.join(_PACKAGE, name), "rb") as source:
+            if zlib.crc32(source.read()) != checksum:
+                return str(name)
     return None
 
 

@@ -13,13 +13,14 @@ import gc
 import logging
 import os
 import signal
+import socket
 import sys
 import traceback
 import warnings
-from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from insideout.errors import InsideOutError
+from insideout.running.channel import Channel
 from insideout.running.memory import resident_bytes
 from insideout.running.tasks import Task
 
@@ -51,7 +52,7 @@ class Fork:
                 try:
                     os.close(ours)
                     _settle(parent, group)
-                    contextvars.Context().run(_serve, Connection(theirs), parent)
+                    contextvars.Context().run(_serve, Channel(socket.socket(fileno=theirs)), parent)
                 finally:
                     os._exit(0)
         finally:
@@ -101,11 +102,11 @@ def _settle(parent: int, group: int) -> None:
     logging.disable()
 
 
-def _serve(connection: Connection, parent: int) -> None:
+def _serve(channel: Channel, parent: int) -> None:
     with contextlib.suppress(EOFError, ConnectionError):
-        connection.send(Greeting(os.getpid(), resident_bytes(parent)))
+        channel.send(Greeting(os.getpid(), resident_bytes(parent)))
         while True:
-            connection.send(_answer(connection.recv()))
+            channel.send(_answer(channel.receive()))
 
 
 def _answer(task: Task) -> tuple[bool, object]:

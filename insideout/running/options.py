@@ -6,7 +6,6 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
 
 from insideout.algebra.exact import integer, parse_number, shown
@@ -59,7 +58,7 @@ class Settings(NamedTuple):
     symmetry: bool = True
     workers: int | None = None
     executor: Any = None
-    checkpoint: Path | None = None
+    checkpoint: str | None = None
     timeout: float | None = None
     memory_limit: int | None = None
     progress: bool | ProgressCallback = False
@@ -84,10 +83,10 @@ def _executor(value: Any) -> Any:
     return value
 
 
-def _path(value: Any) -> Path:
+def _path(value: Any) -> str:
     if not isinstance(value, str | os.PathLike) or not os.fspath(value):
         raise InputError(f"checkpoint must be a path, not {shown(value)}")
-    return Path(value).expanduser()
+    return os.path.expanduser(value)
 
 
 def _seconds(value: Any) -> float:

@@ -8,11 +8,11 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from multiprocessing.connection import wait
 from typing import Any
 
 from insideout.errors import InsideOutError
 from insideout.overrides import Route, is_forced
+from insideout.running.channel import readable
 from insideout.running.memory import available_bytes
 from insideout.running.tasks import Task
 from insideout.running.worker import Worker
@@ -41,7 +41,7 @@ class Pool:
             self._workers.append(Worker())
 
     def is_warm(self) -> bool:
-        return any(worker.is_ready or worker.connection.poll() for worker in self._workers)
+        return any(worker.is_ready or worker.channel.poll() for worker in self._workers)
 
     def resident_bytes(self) -> int:
         return sum(worker.own_bytes() for worker in self._workers)
@@ -77,10 +77,10 @@ class Pool:
             self._dispatch(waiting, room)
             # A race needs its first ticks early.
             patience = min(POLL_SECONDS, (POLL_SECONDS + time.monotonic() - started) / 8)
-            readable = wait([worker.connection for worker in self._workers], patience)
+            ready = readable([worker.channel for worker in self._workers], patience)
             tick()
             finished = []
-            for worker in [w for w in self._workers if w.connection in readable]:
+            for worker in [w for w in self._workers if w.channel in ready]:
                 try:
                     message = worker.receive()
                 except (EOFError, OSError):
@@ -106,7 +106,7 @@ class Pool:
             if waiting and busy < room and worker.is_ready and worker.job is None:
                 job = waiting.pop()
                 try:
-                    worker.connection.send(job[1])
+                    worker.channel.send(job[1])
                     worker.job = job
                 except OSError:  # it died while idle, which the next read will show
                     waiting.append(job)

@@ -90,17 +90,17 @@ class Rival:
         if self._worker is None:
             self._worker, self._launched = Worker(), time.monotonic()
         worker = self._worker
-        while not worker.is_ready and worker.connection.poll(_FORKING_SECONDS if waits else 0):
+        while not worker.is_ready and worker.channel.poll(_FORKING_SECONDS if waits else 0):
             worker.receive()
             if worker.is_ready:
-                worker.connection.send(self._task)
+                worker.channel.send(self._task)
         return worker
 
     def _listen(self, worker: Worker, seconds: float) -> None:
         if not self._is_running:
             worker.resume()
             self._is_running, self._resumed = True, time.monotonic()
-        if worker.connection.poll(seconds) and (message := worker.receive()):
+        if worker.channel.poll(seconds) and (message := worker.receive()):
             succeeded, value = message
             raise Overtaken(self, value) if succeeded else value
 

@@ -59,11 +59,13 @@ class Run:
     def __enter__(self) -> Run:
         warn_if_uncompiled()
         if self.settings.checkpoint is not None:
+            from pathlib import Path
+
             from insideout.running.checkpoint import Checkpoint
 
             try:
                 subject = self.call(self._subject) if callable(self._subject) else self._subject
-                self._checkpoint = Checkpoint(self.settings.checkpoint, digest(subject))
+                self._checkpoint = Checkpoint(Path(self.settings.checkpoint), digest(subject))
             except BaseException:
                 self._pool.close()
                 raise

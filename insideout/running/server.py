@@ -33,7 +33,7 @@ _NUMBERS = itertools.count()
 
 
 class _Order(IntEnum):
-    FORK = auto()  # with the worker's end of its connection
+    FORK = auto()  # with the worker's end of its channel
     PAUSE = auto()
     RESUME = auto()
     KILL = auto()
@@ -44,6 +44,7 @@ def main(descriptor: int) -> None:
     """Carry out the caller's orders until it has gone."""
     importlib.import_module("insideout.engine.solve")  # for the workers to inherit
     requests = socket.socket(fileno=descriptor)
+    requests.setblocking(True)
     forks: dict[int, Fork] = {}
     try:
         while (received := socket.recv_fds(requests, _REQUEST.size, 1))[0]:
@@ -70,6 +71,7 @@ class _Server:
 
     def __init__(self) -> None:
         self.socket, theirs = socket.socketpair()
+        self.socket.setblocking(True)
         # The package's own folder comes last, in case the caller has changed directory.
         path = [*map(str, sys.path), str(Path(__file__).parents[2])]
         descriptor = theirs.fileno() + 1

@@ -11,11 +11,11 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
-from multiprocessing.connection import Connection, Pipe
 from typing import TYPE_CHECKING, Any
 
 from insideout.errors import InsideOutError
 from insideout.overrides import Route, is_forced
+from insideout.running.channel import Channel
 from insideout.running.forks import Fork, Greeting
 from insideout.running.memory import resident_bytes
 from insideout.running.tasks import Task
@@ -53,15 +53,14 @@ class Worker:
     """The caller's end. Tasks may be sent once it `is_ready`, which `receive` finds out."""
 
     def __init__(self) -> None:
-        self.connection: Connection
-        self.connection, theirs = Pipe()
+        self.channel, theirs = Channel.pair()
         self.is_ready = False
         self.job: tuple[int, Task] | None = None
         self._greeting: Greeting | None = None
         self._process: Fork | RemoteFork
         try:
             if _may_fork():
-                self._process = Fork(theirs.fileno(), self.connection.fileno(), os.getpgrp())
+                self._process = Fork(theirs.fileno(), self.channel.fileno(), os.getpgrp())
             else:
                 from insideout.running.server import RemoteFork
 
@@ -73,11 +72,11 @@ class Worker:
 
     def receive(self) -> tuple[bool, Any] | None:
         """Read one message: whether a task succeeded and its value, or None while it starts."""
-        message = self.connection.recv()
+        message = self.channel.receive()
         if self.is_ready:
             return message  # type: ignore[no-any-return]
         if self._greeting is None and not isinstance(self._process, Fork):
-            self.connection.send(_surroundings())
+            self.channel.send(_surroundings())
         else:
             self.is_ready = True
         self._greeting = self._greeting or message
@@ -103,7 +102,7 @@ class Worker:
     def stop(self) -> int:
         """Kill the process, and give its exit status, or minus the signal that ended it."""
         self.kill()
-        self.connection.close()
+        self.channel.close()
         if self._greeting is None and not isinstance(self._process, Fork):
             return self._process.wait(blocks=False)  # the server may still be starting
         return self._process.wait()
