@@ -36,6 +36,8 @@ from insideout.running.run import Run
 from insideout.running.tasks import in_batches, workspace
 
 _LARGEST_BATCH = 64
+# This is the paper's pipeline, so Normaliz measures the regions unless it would take longer.
+_NORMALIZ_SECONDS = 0.2
 
 
 def sided(rows: Matrix, region: int) -> list[tuple[int, ...]]:
@@ -75,6 +77,10 @@ def all_regions(problem: Problem) -> Iterator[int]:
                 if not (region ^ first) >> i & 1:
                     following[region ^ 1 << i] = None
         layer = list(following)
+
+
+# This is the paper's pipeline, so Normaliz measures the regions unless that would take longer.
+_NORMALIZ_SECONDS = 0.2
 
 
 class _Workspace:
@@ -165,7 +171,7 @@ class RegionsMethod(SearchMethod):
             series = swept_piece_seconds(series)
         n = orbit_count(n_regions, symmetry)
         searching = _walls_seconds(rank, n_rows) + label_seconds(symmetry, rank)
-        return search_estimate(survey, n, n * searching, n * series)
+        return search_estimate(survey, n, n * searching, n * series, _NORMALIZ_SECONDS)
 
     def probe(self, survey: Survey, search: Search, seed: int) -> list[tuple[float, float]]:
         problem, chooser = search.problem, random.Random(seed)

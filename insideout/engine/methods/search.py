@@ -52,13 +52,17 @@ class Search:
         )
 
 
-def search_estimate(survey: Survey, n_pieces: float, searching: float, series: float) -> Estimate:
-    """Add the time of a search to that of its series."""
+def search_estimate(
+    survey: Survey, n_pieces: float, searching: float, series: float, patience: float = 0
+) -> Estimate:
+    """Add the time of a search to that of its series, of which Normaliz may take `patience`."""
     problem, at = survey.problem, survey.at
     if at is not None and (survey.has_long_period or is_forced(Route.VALUES_OF_PIECES)):
         goal = ValueGoal(at if problem.boundary else -at)
         return Estimate(searching + series, Search(problem, survey.symmetry, goal))
-    bulk = (is_compiled() and not problem.unimodular) or is_forced(Route.BULK_PIECES)
+    bulk = (is_compiled() and not problem.unimodular and series > patience) or is_forced(
+        Route.BULK_PIECES
+    )
     bulk &= not is_forced(Route.NORMALIZ_PIECES)
     seconds = searching + (bulk_seconds(series, n_pieces) if bulk else series)
     return Estimate(seconds, Search(survey.problem, survey.symmetry, SERIES, bulk))
