@@ -18,7 +18,7 @@ if not cython.compiled:
     from insideout.kernels.groups import Subgroup
     from insideout.kernels.rays import Rays
     from insideout.kernels.types import Flag, Int, Ints, Nothing, Table
-    from insideout.kernels.wide import add_product, cross, divisor_of, fits
+    from insideout.kernels.wide import add_product, cross, cross_sign, divisor_of
 
 # Past these, listing the points or keeping the numerators costs more than other routes do.
 _MAX_POINTS = cython.declare(Int, 2**22)
@@ -65,9 +65,8 @@ class StanleySum:
             return 0
         self._sort_by_degree()
         highest = self.cone.rays[self.cone.n_rays - 1, width - 1]
-        if self.cone.rays[0, width - 1] <= 0 or not within(
-            add_product(0, highest, step), _MAX_DEGREE
-        ):
+        is_bounded: Flag = self.cone.rays[0, width - 1] > 0
+        if not is_bounded or not within(add_product(0, highest, step), _MAX_DEGREE):
             return 0
         if not self.pulling.triangulate(self.cone, len(rows)):
             return 0
@@ -77,8 +76,9 @@ class StanleySum:
             self.determinants = zeros(2 * n)
         n_points: Int = 0
         for s in range(n):
-            if not self._invert(s) or not self._exclude_facets(s):
+            if not self._invert(s):
                 return 0
+            self._exclude_facets(s)
             n_points += self.determinants[s]
             if not within(n_points, _MAX_POINTS + 1):
                 return 0
@@ -143,19 +143,20 @@ class StanleySum:
         return True
 
     @cython.cfunc
-    def _exclude_facets(self, s: Int) -> Flag:
+    def _exclude_facets(self, s: Int) -> Nothing:
         """Exclude those beyond which the centre lies, when nudged along the axes in turn."""
         width = len(self.centre)
         for i in range(width):
-            side: Int = 0
+            # The centre is below 2^27, so neither half of its product with a column overflows.
+            high: Int = 0
+            low: Int = 0
             for j in range(width):
-                side = add_product(side, self.centre[j], self.inverses[s * width + j, i])
-                if not fits(side):
-                    return False
+                high += self.centre[j] * (self.inverses[s * width + j, i] >> 30)
+                low += self.centre[j] * (self.inverses[s * width + j, i] & 2**30 - 1)
+            side = cross_sign(high, 2**30, -low, 1)
             for j in range(width):
                 side = side or self.inverses[s * width + j, i]
             self.excluded[s, i] = 1 if side < 0 else 0
-        return True
 
     @cython.cfunc
     def _start_of_numerator(self) -> Int:
