@@ -17,6 +17,13 @@ def within(x: Int, limit: Int) -> Flag:
 
 @cython.cfunc
 @cython.inline
+def magnitude(x: Int) -> Int:
+    """Stand in for `abs` of all but a variable, which Cython 3.3 cannot build with checks on."""
+    return -x if x < 0 else x
+
+
+@cython.cfunc
+@cython.inline
 def common_divisor(a: Int, b: Int) -> Int:
     """Run Euclid's algorithm; the result is 0 only if both numbers are."""
     a, b = abs(a), abs(b)
@@ -34,7 +41,7 @@ def exchange(table: Table, r: Int, j: Int, determinant: Int) -> Int:
     or 0 on overflow, which spoils the table.
     """
     sign: Int = 1 if table[r, j] < 0 else -1
-    new, old, width = abs(table[r, j]), divisor_of(determinant), table.shape[1]
+    new, old, width = magnitude(table[r, j]), divisor_of(determinant), table.shape[1]
     all_fit: Flag = True
     for c in range(width):
         table[r, c] *= sign

@@ -20,6 +20,7 @@ if not cython.compiled:
     )
     from insideout.engine.cones.shares import Shares
     from insideout.engine.cones.splitting import Splitter
+    from insideout.kernels.arithmetic import magnitude
     from insideout.kernels.arrays import lengthened, zeros
     from insideout.kernels.types import Flag, Int, Nothing, Table, Tables
 
@@ -120,7 +121,7 @@ class Adder:
         total: Int = 0
         for j in range(len(self.splitter.weights)):
             if self.splitter.weights[j]:
-                total += abs(self.splitter.weights[j]) + _CHARACTERS_PER_CONE
+                total += magnitude(self.splitter.weights[j]) + _CHARACTERS_PER_CONE
         return total
 
     @cython.cfunc

@@ -11,6 +11,7 @@ import numpy as np
 if not cython.compiled:
     from insideout.algebra.lattices import flint_matrix, rows_of
     from insideout.engine.cones.layout import DENOMINATOR, DETERMINANT, IS_SPLIT, N_FACTS, SIGN
+    from insideout.kernels.arithmetic import magnitude
     from insideout.kernels.arrays import zeros
     from insideout.kernels.types import (
         Flag,
@@ -161,7 +162,7 @@ class Splitter:
         """Take these weights if their total size is the least so far; give that (0 for none)."""
         size: Int = 0
         for j in range(len(self.weights)):
-            size += abs(self._weight(i, sign, other, j))
+            size += magnitude(self._weight(i, sign, other, j))
             if not fits(size) or 0 < least <= size:
                 break
         if size == 0 or 0 < least <= size:
@@ -200,7 +201,7 @@ class Splitter:
     @cython.cfunc
     def _write_part(self, cones: Tables, facts: Table, whole: Int, i: Int, part: Int) -> Flag:
         """Write the cone that has w for its normal i; False on overflow."""
-        d, size, old = len(self.weights), abs(self.weights[i]), divisor_of(self.determinant)
+        d, size, old = len(self.weights), magnitude(self.weights[i]), divisor_of(self.determinant)
         sign: Int = 1 if self.weights[i] > 0 else -1
         for r in range(d):
             edge = sign * cones[whole, d + r, i]

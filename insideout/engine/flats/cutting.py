@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from insideout.kernels.arithmetic import common_divisor, within
+    from insideout.kernels.arithmetic import common_divisor, magnitude, within
     from insideout.kernels.arrays import integers, shared, zeros
     from insideout.kernels.rays import Rays, pairing
     from insideout.kernels.types import Flag, Int, Ints, Table, Tables
@@ -98,7 +98,9 @@ class Cutter:
         is_alone: Flag = False
         while not is_alone:
             for i in range(self.start, last):
-                if self.values[i] and (pivot < 0 or abs(self.values[i]) < abs(self.values[pivot])):
+                if self.values[i] and (
+                    pivot < 0 or magnitude(self.values[i]) < magnitude(self.values[pivot])
+                ):
                     pivot = i
             is_alone = True
             for i in range(self.start, last):
@@ -113,7 +115,7 @@ class Cutter:
         # The origin moves onto the hyperplane, at the least dilation where it can.
         common = common_divisor(self.values[pivot], self.values[last])
         shift = self.values[last] // (common if self.values[pivot] > 0 else -common)
-        if not self._combine(last, abs(self.values[pivot]) // common, shift, pivot):
+        if not self._combine(last, magnitude(self.values[pivot]) // common, shift, pivot):
             return False
         for j in range(last + 1):
             self.basis[pivot, j] = self.basis[self.start, j]
@@ -173,7 +175,7 @@ class Cutter:
             lead += 1
         if lead == width - 1:
             return False
-        divisor = abs(self.crossings[h, lead])
+        divisor = magnitude(self.crossings[h, lead])
         for j in range(lead + 1, width):
             if divisor != 1 and self.crossings[h, j]:
                 divisor = common_divisor(self.crossings[h, j], divisor)
