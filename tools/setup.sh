@@ -41,14 +41,18 @@ if [ ! -x .venv/bin/pip ] && ! "$python" -m venv .venv; then
     exit 1
 fi
 stamp=".venv/installed-${1:-core}"
-if [ ! "$stamp" -nt pyproject.toml ]; then
-    echo "Installing insideout into .venv" >&2
+is_stale() { .venv/bin/python -c 'from insideout.kernels.loading import is_stale; exit(not is_stale())'; }
+if [ ! "$stamp" -nt pyproject.toml ] || is_stale; then
+    echo "Installing insideout into .venv, and compiling its inner loops" >&2
     .venv/bin/pip install --quiet --disable-pip-version-check --editable ".$extras"
+    .venv/bin/python -m compileall -q insideout  # as pip does in any other install
     touch "$stamp"
 fi
 
+# Installing the extra itself would compile the kernels once more.
+cdd_requirement() { sed -n 's/^cdd = \["\(.*\)"\]$/\1/p' pyproject.toml; }
 if wants_cdd && ! .venv/bin/python -c 'import cdd.gmp' 2>/dev/null; then
-    if ! have_headers || ! .venv/bin/pip install --quiet --disable-pip-version-check --editable ".[cdd]"; then
+    if ! have_headers || ! .venv/bin/pip install --quiet --disable-pip-version-check "$(cdd_requirement)"; then
         echo "Going on without cdd; the results are the same. To add it, run this and then make again:" >&2
         echo "    ${line:-install a C compiler and the headers of cddlib and GMP}" >&2
     fi

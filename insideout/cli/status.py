@@ -10,7 +10,13 @@ from contextlib import contextmanager
 
 import click
 
-from insideout.errors import ConsistencyError, DoubtWarning, InputError, InsideOutError
+from insideout.errors import (
+    ConsistencyError,
+    DoubtWarning,
+    InputError,
+    InsideOutError,
+    UncompiledWarning,
+)
 from insideout.formats.text.source import printable
 
 OK, FAILED_CHECK, BAD_INPUT, LIMIT, BUG, INTERRUPTED = 0, 1, 2, 3, 70, 130
@@ -65,7 +71,9 @@ def reporting() -> Iterator[None]:
     logger, handler = logging.getLogger("insideout"), Reporter()
     logger.addHandler(handler)
     try:
-        with warnings.catch_warnings(action="ignore", category=DoubtWarning):  # it is logged too
+        with warnings.catch_warnings():
+            for logged_too in (DoubtWarning, UncompiledWarning):
+                warnings.simplefilter("ignore", logged_too)
             yield
     finally:
         logger.removeHandler(handler)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib
+import importlib.util
 import logging
 import os
 import warnings
@@ -59,6 +59,11 @@ def warn_if_uncompiled() -> None:
         message = f"insideout is running uncompiled, up to a hundred times slower: {reason}"
         logging.getLogger("insideout").warning("%s", message)
         warnings.warn(message, UncompiledWarning, stacklevel=2)
+
+
+def is_stale() -> bool:
+    """Tell whether there is compiled code, which building again would put right."""
+    return _loaded()[0] is None and importlib.util.find_spec("insideout._compiled") is not None
 
 
 def is_compiled() -> bool:
