@@ -20,6 +20,8 @@ Rows = Sequence[Sequence[int]]
 
 _CELLS_A_POINT = 24
 _MAX_MASK_BITS = 30
+# NumPy's integers serve only below this.
+INT64_SAFE = 2**62
 
 
 def require(size: int, budget: int, things: str) -> None:
@@ -45,7 +47,7 @@ def evaluate(points: Array, forms: Rows, constants: Sequence[int] = ()) -> Array
     largest = max(
         (size * sum(map(abs, f)) + abs(c) for f, c in zip(forms, constants, strict=True)), default=0
     )
-    dtype: Any = np.int64 if max(size, largest) < 2**62 else object
+    dtype: Any = np.int64 if max(size, largest) < INT64_SAFE else object
     matrix = np.array(forms, dtype=dtype).reshape(len(forms), points.shape[1])
     return np.asarray(points.astype(dtype) @ matrix.T + np.array(constants, dtype=dtype))
 
@@ -53,7 +55,7 @@ def evaluate(points: Array, forms: Rows, constants: Sequence[int] = ()) -> Array
 def grid(bounds: Sequence[tuple[int, int]], budget: int) -> Array:
     sides = [max(0, high - low + 1) for low, high in bounds]
     require(prod(sides), budget * _CELLS_A_POINT // max(len(bounds), _CELLS_A_POINT), "points")
-    dtype: Any = np.int64 if all(abs(x) < 2**62 for pair in bounds for x in pair) else object
+    dtype: Any = np.int64 if all(abs(x) < INT64_SAFE for pair in bounds for x in pair) else object
     points, rest = np.empty((prod(sides), len(sides)), dtype=dtype), np.arange(prod(sides))
     for j, side in enumerate(sides):
         rest, digit = np.divmod(rest, max(side, 1))
@@ -73,12 +75,10 @@ def solutions(
     if n in pivots:
         return np.zeros((0, n), dtype=np.int64)
     points = grid([(0, 0) if j in pivots else pair for j, pair in enumerate(bounds)], budget)
-    if any(abs(x) >= 2**62 for pair in bounds for x in pair):
+    if any(abs(x) >= INT64_SAFE for pair in bounds for x in pair):
         points = points.astype(object)
     for pivot, row in zip(pivots, rows, strict=True):
         multiple = evaluate(points, [[-x for x in row[:-1]]], row[-1:])[:, 0]
-        if abs(row[pivot]) >= 2**62:
-            multiple = multiple.astype(object)
         value = multiple // row[pivot]
         kept = (
             (multiple % row[pivot] == 0) & (value >= bounds[pivot][0]) & (value <= bounds[pivot][1])

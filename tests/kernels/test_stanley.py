@@ -3,6 +3,7 @@
 from math import comb
 
 from insideout.algebra.generating import total
+from insideout.algebra.lattices import identity
 from insideout.engine.triangulation.bulk import BulkSum
 from insideout.overrides import Route, forcing
 
@@ -31,6 +32,17 @@ def test_large_entries_of_a_ray():
     assert (is_declined(sheared(1000)), is_declined(sheared(1100))) == (False, True)
 
 
+def test_a_large_dimension():
+    def simplex(d):
+        return [*identity(d + 1)[:d], (*[-1] * d, 1)]
+
+    assert (is_declined(simplex(15)), is_declined(simplex(16))) == (False, True)
+
+
+def test_a_large_denominator():
+    assert (is_declined([(1, 0), (-4999, 1)]), is_declined([(1, 0), (-5000, 1)])) == (False, True)
+
+
 def test_a_large_volume():
     assert BulkSum().add(1, [(1, 0, 0), (0, 1, 0), (-1, -1, 2048)], 1)
     assert is_declined([(1, 0, 0), (0, 1, 0), (-1, -1, 2049)])
@@ -55,6 +67,7 @@ def test_weights_and_rows_that_would_overflow():
     assert not bulk.add(2**60, triangle, 1)
     assert not bulk.add(1, [*triangle, (1, 1, 2**16)], 1)
     assert not bulk.add(1, triangle * 21, 1)
+    assert not bulk.add(1, triangle, 2**70)
     large = [(1, 0, 0), (0, 1, 0), (-1, -1, 64)]
     for _ in range(200):
         assert bulk.add(2**47, large, 1)

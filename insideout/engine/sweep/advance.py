@@ -15,6 +15,7 @@ from insideout.algebra.exact import Matrix, Vector, negated
 from insideout.algebra.lattices import Array, dot, exact_array
 from insideout.engine.sweep.filling import Filler, prefix_sums
 from insideout.engine.sweep.trellis import Box, Step, size_of
+from insideout.kernels.arithmetic import within
 from insideout.kernels.loading import all_fit, compiled
 
 _LANE_BITS = np.uint64(32)
@@ -27,7 +28,7 @@ Affine = tuple[Vector, int]
 def _carry(lanes: list[Array], terms: int) -> None:
     """Make room in every lane for a sum of so many entries."""
     for i, lane in enumerate(lanes):
-        if int(lane.max()) * terms >= 2**63:
+        if not within(int(lane.max()) * terms, 2**63):
             if i + 1 == len(lanes):
                 lanes.append(np.zeros_like(lane))
             lanes[i + 1] += lane >> _LANE_BITS
