@@ -1,9 +1,9 @@
-"""Time this checkout beside an earlier commit, with one worker each, and compare the answers.
+"""Time this installation beside an earlier commit, on one core, and compare answers and memory.
 
 python benchmarks/release.py COMMIT [PATTERN]
 
-Each side runs the cases twice in one process, and the second time counts, so imports and compiling
-are left out. A case that takes long runs once.
+The commit is installed in build/releases. Each case is the first call of a fresh process, with the
+imports left out. A commit that compiled at run time has all its kernels loaded beforehand.
 """
 
 import json
@@ -12,63 +12,91 @@ import re
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from cases import ALL, FUNCTIONS, Case
+from contenders import polytope_of
+from families import generated
 
-FLOWER = [(15 + i, 5 * j + i) for i in range(5) for j in range(3)]
-FLOWER += [(10 + i, 10 + (i + 1) % 5) for i in range(5)] + [(i, (i + 1) % 10) for i in range(10)]
-# A function of insideout or a method, and a name from the catalogue of every release, or edges.
-CASES = [
-    *[("integral_flow", name) for name in ("complete-graph:5", "petersen", "complete-graph:6")],
-    ("integral_tension", "petersen"),
-    ("integral_chromatic", "pyramid"),
-    *[("ehrhart_series", name) for name in ("semimagic-squares:3", "queens:4", "golomb-rulers:5")],
-    *[("tutte_polynomial", f"random-cubic:40,{seed}") for seed in range(1, 5)],
-    ("tutte_polynomial", "grid:8,8"),
-    ("integral_flow", FLOWER),
-    *[("integral_flow", f"random-cubic:26,{seed}") for seed in range(1, 5)],
-    *[("characteristic_polynomial", name) for name in ("resonance:7", "linial:9")],
-    *[("ehrhart_series", name) for name in ("golomb-rulers:6", "queens:6", "magic-squares:4")],
+ROOT = Path(__file__).resolve().parents[1]
+REPEATED_BELOW_SECONDS = 2
+
+FURTHER_CASES = [
+    *[Case(f"random-cubic:40,{seed}", "Tutte polynomial") for seed in (1, 2)],
+    *[Case(name, "Tutte polynomial") for name in ("petersen", "grid:2,100", "grid:8,8")],
+    *[Case(f"random-cubic:26,{seed}", "flows") for seed in (1, 2)],
+    Case("linial:9", "polynomial"),
 ]
 TIMER = """
-import hashlib, json, sys, time
+import hashlib, importlib.util, json, os, resource, sys, time
 import insideout as io
+from insideout import *
 
-function, name = json.loads(sys.argv[1])
-for _ in range(2):
-    given = io.catalog.get(name) if isinstance(name, str) else io.CellComplex.from_graph(name)
-    call, start = getattr(io, function, None) or getattr(type(given), function), time.perf_counter()
-    result = call(given, workers=1)
-    if (seconds := time.perf_counter() - start) > 30:
-        break
+if importlib.util.find_spec("insideout.backends.jit"):
+    from insideout.engine.methods import flats
+    from insideout.engine.methods.subsets import merging
+    from insideout.engine.series import bulk, cones, filling
+
+    cones.summing.load_kernels()
+    for kernels in (bulk.BULK, flats.FLATS, merging.MERGING, filling.SWEEP):
+        kernels.load()
+call = compile(sys.stdin.read(), "the case", "eval")
+start = time.perf_counter()
+result = eval(call)
+seconds = time.perf_counter() - start
 text = result.to_json() if hasattr(result, "to_json") else str(result)
-print(seconds, hashlib.sha256(text.encode()).hexdigest())
+own = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+peak = max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+print(json.dumps([seconds, peak / 1000, hashlib.sha256(text.encode()).hexdigest()]))
 """
 
 
-def timed(folder, case):
-    command = [sys.executable, "-c", TIMER, json.dumps(case)]
-    environment = {**os.environ, "PYTHONPATH": str(folder)}
-    seconds, digest = subprocess.check_output(command, cwd=folder, env=environment).split()
-    return float(seconds), digest
+def expressions():
+    """Write each case in the names that every release has."""
+    for case in (*ALL.values(), *FURTHER_CASES):
+        yield str(case), f"{FUNCTIONS[case.kind].__qualname__}(catalog.get({case.name!r}))"
+    for given in generated(0):
+        build, call = (
+            polytope_of(given),
+            "count(1)" if given.task == "count" else "ehrhart_series()",
+        )
+        name = "Polytope.from_vertices" if given.points else "Polytope"
+        yield f"{given.task} of {given.name}", f"{name}(*{build.args}, **{build.keywords}).{call}"
+
+
+def installed(commit):
+    """Give the interpreter of an environment that holds this commit."""
+    folder = ROOT / "build" / "releases" / commit
+    if not (folder / "bin" / "insideout").exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        source = f"git+{ROOT.as_uri()}@{commit}"
+        subprocess.run([folder / "bin" / "pip", "install", "--quiet", source], check=True)
+    return folder / "bin" / "python"
+
+
+def timed(python, expression):
+    pin = partial(os.sched_setaffinity, 0, [max(os.sched_getaffinity(0))])
+    with tempfile.TemporaryDirectory() as folder:
+        command, code = [python, "-c", TIMER], expression.encode()
+        return json.loads(subprocess.check_output(command, input=code, cwd=folder, preexec_fn=pin))
 
 
 def main(commit, pattern=""):
-    with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.check_output(["git", "archive", commit, "insideout"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
-        for function, given in CASES:
-            name = f"{function} of {given if isinstance(given, str) else 'flower-snark:5'}"
-            if re.search(pattern, name):
-                (before, theirs), (now, ours) = (
-                    timed(f, (function, given)) for f in (earlier, ROOT)
-                )
-                if ours != theirs:
-                    raise SystemExit(f"the answers for {name} differ")
-                print(
-                    f"{name:50} {before:7.3f} s, now {now:7.3f} s: {before / now:.1f}x", flush=True
-                )
+    sides = installed(commit), sys.executable
+    for name, expression in expressions():
+        if re.search(pattern, name):
+            rounds = [[timed(python, expression) for python in sides]]
+            while len(rounds) < 3 and rounds[0][1][0] < REPEATED_BELOW_SECONDS:
+                rounds.append([timed(python, expression) for python in sides])
+            (before, held, theirs), (now, holds, ours) = map(min, zip(*rounds, strict=True))
+            if ours != theirs:
+                raise SystemExit(f"the answers for {name} differ")
+            print(
+                f"{name:50} {before:7.3f} s, now {now:7.3f} s: {before / now:.2f}x; "
+                f"{held:.0f} MB, now {holds:.0f} MB",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
