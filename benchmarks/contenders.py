@@ -1,15 +1,17 @@
-"""insideout, Normaliz, LattE and isl on one polytope, each called as its own users would.
+"""insideout, Normaliz, LattE and isl on one polytope, each as the first call of a fresh process.
 
-A contender prepares its input, and returns the call that is timed. That call returns a function for
-the answer: the count, or the first coefficients of the series.
+A contender imports its library and prepares its input, and returns the call that is timed. That
+call returns a function for the answer: the count, or the first coefficients of the series.
 """
 
-import contextlib
-import multiprocessing
+import importlib
+import json
 import os
 import re
+import select
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from contextlib import suppress
@@ -19,22 +21,22 @@ from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
-import islpy
-import PyNormaliz_cpp as normaliz
-
-import insideout
+from families import Input
 
 N_TERMS = 10
-LATTE = Path(find_spec("sage_wheels").submodule_search_locations[0], "bin")
+STARTING_SECONDS = 30
+LATTE_PRIMAL = ("--irrational-all-primal", "--exponential", "--maxdet=500")
 
 
 def polytope_of(given):
+    from insideout import Polytope
+
     if given.points:
         points = [[Fraction(x, p[-1]) if p[-1] > 1 else x for x in p[:-1]] for p in given.points]
-        return partial(insideout.Polytope.from_vertices, points)
+        return partial(Polytope.from_vertices, points)
     A, b = [[-x for x in r[:-1]] for r in given.inequalities], [r[-1] for r in given.inequalities]
     A_eq, b_eq = [r[:-1] for r in given.equations], [-r[-1] for r in given.equations]
-    return partial(insideout.Polytope, A, b, A_eq=A_eq, b_eq=b_eq)
+    return partial(Polytope, A, b, A_eq=A_eq, b_eq=b_eq)
 
 
 def ours(given):
@@ -52,6 +54,8 @@ def expanded(numerator, exponents, shift):
 
 
 def by_normaliz(given):
+    import PyNormaliz_cpp as normaliz
+
     if given.points and all(point[-1] == 1 for point in given.points):
         data = {"polytope": [point[:-1] for point in given.points]}
     else:
@@ -73,7 +77,14 @@ def by_normaliz(given):
     return call
 
 
-def by_latte(given):
+def run_latte(*arguments):
+    folder = Path(find_spec("sage_wheels").submodule_search_locations[0], "bin")
+    environment = {**os.environ, "PATH": f"{folder}:{os.environ['PATH']}"}
+    command = [folder / "count", *arguments]
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+
+def by_latte(given, options=()):
     """LattE finishes a whole function only for a lattice polytope."""
     rows = given.points or (*given.inequalities, *given.equations)
     lines = [f"{len(rows)} {given.dim + 1}", *[" ".join(map(str, (r[-1], *r[:-1]))) for r in rows]]
@@ -81,7 +92,6 @@ def by_latte(given):
     lines += [" ".join(map(str, ("linearity", len(marked), *marked)))] if marked else []
     Path("polytope").write_text("\n".join([*lines, ""]))
     flags = ["--vrep"] * bool(given.points) + ["--ehrhart-polynomial"] * (given.task == "series")
-    environment = {**os.environ, "PATH": f"{LATTE}:{os.environ['PATH']}"}
 
     def answer(text):
         if given.task == "count":
@@ -92,8 +102,7 @@ def by_latte(given):
         ]
 
     def call():
-        command = [LATTE / "count", *flags, "polytope"]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+        (done := run_latte(*flags, *options, "polytope")).check_returncode()
         return partial(answer, done.stdout)
 
     return call
@@ -101,14 +110,13 @@ def by_latte(given):
 
 def by_isl(given):
     """isl leaves a whole function unexpanded, so it only counts. It is handed the facets."""
-    if given.task != "count":
-        raise NotImplementedError
-    halfspaces = polytope_of(given)()._given.halfspaces
+    import islpy
+
     names = [f"x{i}" for i in range(given.dim)]
     relations = [
         " + ".join([*[f"{a}*{x}" for a, x in zip(row, names, strict=False) if a], str(row[-1])])
         + sign
-        for rows, sign in zip(halfspaces, (" >= 0", " = 0"), strict=True)
+        for rows, sign in ((given.inequalities, " >= 0"), (given.equations, " = 0"))
         for row in rows
     ]
     text = f"{{ [{', '.join(names)}] : {' and '.join(relations)} }}"
@@ -119,38 +127,76 @@ def by_isl(given):
     return lambda: partial(answer, islpy.Set(text).card())
 
 
-CONTENDERS = {"insideout": ours, "Normaliz": by_normaliz, "LattE": by_latte, "isl": by_isl}
+# Each with its library; LattE is a program.
+CONTENDERS = {
+    "insideout": (ours, "insideout"),
+    "Normaliz": (by_normaliz, "PyNormaliz_cpp"),
+    "LattE": (by_latte, None),
+    "LattE, primal": (partial(by_latte, options=LATTE_PRIMAL), None),
+    "isl": (by_isl, "islpy"),
+}
 
 
-def _serve(name, given, warm_up, connection):
-    os.setsid()
-    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    CONTENDERS[name](warm_up)()
-    call = CONTENDERS[name](given)
-    connection.send(None)
+def seconds_of(call):
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def first_call(name, given, say):
+    prepare, library = CONTENDERS[name]
+    if library:
+        imports = seconds_of(partial(importlib.import_module, library))
+    else:  # a program's start stands for its imports, and is taken off its time
+        imports = min(seconds_of(partial(run_latte, "--help")) for _ in range(3))
+    call = prepare(given)
+    say(imports)
     start = time.perf_counter()
     answer = call()
-    connection.send(time.perf_counter() - start)
-    connection.send(answer())
+    seconds = time.perf_counter() - start
+    say(seconds if library else max(seconds - imports, seconds / 10))
+    say(answer())
 
 
-def timed(name, given, warm_up, limit):
-    """Run on one core, in a fork that has done one other small task; None if there is no answer."""
-    ours, theirs = multiprocessing.Pipe()
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        child = multiprocessing.get_context("fork").Process(
-            target=_serve, args=(name, given, warm_up, theirs)
-        )
-        child.start()
-        theirs.close()
-        try:
-            if not ours.poll(limit + 5) or ours.recv() or not ours.poll(limit):
-                return {"seconds": limit, "mark": "timed out"}
-            return {"seconds": ours.recv(), "answer": ours.recv()}
-        except EOFError:
+def timed(name, given, limit):
+    """Run on one core; None if the contender gives no answer."""
+    if name == "isl":
+        if given.task != "count":
             return None
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(child.pid, signal.SIGKILL)
-            child.join()
+        given = Input(given.name, given.task, *polytope_of(given)()._given.halfspaces)
+    core = max(os.sched_getaffinity(0))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "input").write_text(json.dumps(vars(given)))
+        with subprocess.Popen(
+            [sys.executable, Path(__file__).resolve(), name],
+            cwd=folder,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            process_group=0,
+            preexec_fn=lambda: os.sched_setaffinity(0, [core]),
+        ) as child:
+            result = {}
+            try:
+                for key, patience in (
+                    ("imports", STARTING_SECONDS),
+                    ("seconds", limit),
+                    ("answer", None),
+                ):
+                    if not select.select([child.stdout], [], [], patience)[0]:
+                        return {**result, "seconds": limit, "mark": "timed out"}
+                    result[key] = json.loads(child.stdout.readline())
+            except ValueError:
+                return None
+            finally:
+                with suppress(ProcessLookupError):
+                    os.killpg(child.pid, signal.SIGKILL)
+    return result
+
+
+if __name__ == "__main__":
+    sys.set_int_max_str_digits(0)
+    with os.fdopen(os.dup(1), "w") as replies:
+        os.dup2(2, 1)  # isl prints its warnings there
+        stated = Input(**json.loads(Path("input").read_text()))
+        first_call(sys.argv[1], stated, lambda x: print(json.dumps(x), file=replies, flush=True))

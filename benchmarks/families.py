@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from itertools import combinations, permutations, product
 from math import comb
 
-import insideout
-
 
 @dataclass(frozen=True)
 class Input:
@@ -154,6 +152,8 @@ def generated(seed):
 
 def in_folder(folder):
     """Yield the polytopes that can be read; an index.json may give files, tasks and formats."""
+    import insideout  # here, since the peers' processes import this module too
+
     index = folder / "index.json"
     files = [{"file": str(p.relative_to(folder))} for p in sorted(folder.rglob("*")) if p.is_file()]
     for entry in json.loads(index.read_text())["cases"] if index.exists() else files:

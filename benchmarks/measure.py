@@ -47,12 +47,11 @@ def _checkpoint_clock():
 
 
 def _ours(case, options):
-    built = case.build()
     with tempfile.TemporaryDirectory() as folder, _checkpoint_clock() as spent:
         if options.get("checkpoint"):
             options["checkpoint"] = Path(folder, "run.checkpoint")
         start, before = time.perf_counter(), os.times()
-        function = case.solve(built, **options)
+        function = case.solve(case.build(), **options)
         seconds, after = time.perf_counter() - start, os.times()
     if isinstance(function, TuttePolynomial):
         function = QuasiPolynomial([c for _, c in sorted(function.coefficients.items())][:N_TERMS])

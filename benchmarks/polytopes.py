@@ -1,4 +1,4 @@
-"""Time single polytopes beside Normaliz, LattE and isl, on one core each.
+"""Time single polytopes beside Normaliz, LattE and isl, as first calls on one core each.
 
 python benchmarks/polytopes.py [--seed N] [--only TEXT] [FOLDER ...]
 """
@@ -6,30 +6,31 @@ python benchmarks/polytopes.py [--seed N] [--only TEXT] [FOLDER ...]
 import argparse
 import re
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 from contenders import CONTENDERS, polytope_of, timed
-from families import Input, generated, in_folder, tables
+from families import generated, in_folder
 
 LIMIT_SECONDS = 20
 # A peer is stopped once it has clearly lost to another.
 LOSING_FACTOR = 1.5
 REPEATED_BELOW_SECONDS = 0.3
 # The targets: never past twice the best peer plus the slack; a mean over the long inputs.
-SLACK_SECONDS = 0.03
+SLACK_SECONDS = 0.02
 LONG_SECONDS = 0.1
-WARM_UP = Input("warm-up", "count", **tables([2, 3, 2, 1], [3, 3, 2]))
+# The folder of an index for polytopes that no peer's authors wrote.
+GENERATED_FOLDER = "generated/"
 
 
 def best_of_three(name, given, limit):
-    runs = [timed(name, given, WARM_UP, limit)]
+    runs = [timed(name, given, limit)]
     while (
         len(runs) < 3
         and runs[-1]
         and "mark" not in runs[-1]
         and runs[-1]["seconds"] < REPEATED_BELOW_SECONDS
     ):
-        runs.append(timed(name, given, WARM_UP, limit))
+        runs.append(timed(name, given, limit))
     return min(filter(None, runs), key=lambda run: run["seconds"], default=None)
 
 
@@ -50,7 +51,8 @@ def compared(given):
     for name, run in list(peers.items()):
         if "answer" in mine and run.pop("answer", mine["answer"]) != mine["answer"]:
             # LattE prints a polynomial even for some polytopes that have none.
-            if (name, given.task) != ("LattE", "series") or polytope_of(given)().denominator == 1:
+            is_excused = name.startswith("LattE") and given.task == "series"
+            if not is_excused or polytope_of(given)().denominator == 1:
                 raise SystemExit(f"{name} and insideout differ on {given.name}")
             del peers[name]
     mine.pop("answer", None)
@@ -77,13 +79,29 @@ def compare_all(inputs):
     long = [
         row["ratio"] for row in rows.values() if row[row["best peer"]]["seconds"] >= LONG_SECONDS
     ]
+    imports = {
+        name: median(found)
+        for name in CONTENDERS
+        if (found := [row[name]["imports"] for row in rows.values() if name in row])
+    }
     summary = {
-        "geometric mean": geometric_mean(long) if long else None,
+        "all inputs": len(rows),
         "long inputs": len(long),
+        "geometric mean over all": geometric_mean(row["ratio"] for row in rows.values()),
+        "geometric mean over the long": geometric_mean(long) if long else None,
         "losses": [name for name, row in rows.items() if is_loss(row)],
+        "median seconds of imports": imports,
     }
     print(summary, flush=True)
     return {"inputs": rows, **summary}
+
+
+def grouped(inputs, folders):
+    """Keep the means over generated polytopes apart from those over the peers' own files."""
+    groups = {"generated": list(inputs), "files": []}
+    for given in (given for folder in folders for given in in_folder(folder)):
+        groups["generated" if given.name.startswith(GENERATED_FOLDER) else "files"].append(given)
+    return groups
 
 
 if __name__ == "__main__":
@@ -92,7 +110,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="a pattern for the names")
     arguments = parser.parse_args()
-    found = [g for folder in arguments.folders for g in in_folder(folder)] or generated(
-        arguments.seed
-    )
-    compare_all([given for given in found if re.search(arguments.only, given.name)])
+    families = () if arguments.folders else generated(arguments.seed)
+    for group in grouped(families, arguments.folders).values():
+        if chosen := [given for given in group if re.search(arguments.only, given.name)]:
+            compare_all(chosen)

@@ -14,9 +14,10 @@ from statistics import geometric_mean, median
 
 from cases import GROWTH, HEADLINE, LARGE, NO_SYMMETRY, POLYTOPES, SCALING
 from chart import draw
-from families import generated, in_folder
+from families import generated
 from measure import measure
-from polytopes import compare_all
+from polytopes import compare_all, grouped
+from start_up import whole_processes
 
 METHODS = ("regions", "flats", "sweep")
 ISL_SECONDS = 10
@@ -134,9 +135,10 @@ def main():
             f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
         )
     }
-    results["families"] = compare_all(generated(arguments.seed))
-    if arguments.folders:
-        results["files"] = compare_all([g for f in arguments.folders for g in in_folder(f)])
+    results["whole processes"] = whole_processes()
+    for name, inputs in grouped(generated(arguments.seed), arguments.folders).items():
+        if inputs:
+            results[name] = compare_all(inputs)
     results["headline"] = {str(c): show(c, beside_peers(c, ("plain", "isl"))) for c in HEADLINE}
     results["no symmetry"] = {
         str(NO_SYMMETRY): show(NO_SYMMETRY, beside_peers(NO_SYMMETRY, ("plain",)))
