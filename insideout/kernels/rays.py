@@ -21,6 +21,7 @@ _RAY_LIMIT = cython.declare(Int, 2**20)
 
 @cython.cfunc
 @cython.inline
+@cython.exceptval(check=False)
 def pairing(forms: Table, f: Int, vectors: Table, v: Int) -> Int:
     total: Int = 0
     for j in range(vectors.shape[1]):

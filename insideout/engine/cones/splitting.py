@@ -151,6 +151,7 @@ class Splitter:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(check=False)
     def _weight(self, i: Int, sign: Int, other: Int, j: Int) -> Int:
         """Give entry j of row i + sign·other, as its least residue modulo the determinant."""
         entry = self.shortener.rows[i, j] + sign * self.shortener.rows[other, j]

@@ -79,10 +79,6 @@ def all_regions(problem: Problem) -> Iterator[int]:
         layer = list(following)
 
 
-# This is the paper's pipeline, so Normaliz measures the regions unless that would take longer.
-_NORMALIZ_SECONDS = 0.2
-
-
 class _Workspace:
     def __init__(self, search: Search) -> None:
         self.walls = Walls(search.problem)

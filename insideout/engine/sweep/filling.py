@@ -17,6 +17,7 @@ if not cython.compiled:
 
 @cython.cfunc
 @cython.inline
+@cython.exceptval(check=False)
 def _floor(value: Int, divisor: Int) -> Int:
     return value if divisor == 1 else value // divisor
 
