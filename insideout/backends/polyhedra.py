@@ -98,10 +98,8 @@ def maxima(rows: Rows, forms: Rows) -> list[Fraction]:
     origin = (0,) * (len(rows[0]) - 1) + (1,)
     start = origin if all(row[-1] >= 0 for row in rows) else relative_interior([*rows, origin])
     shifted = [(dot(row, start), *row[:-1]) for row in rows]
-    best = (_maximise(shifted, tuple(form[:-1]))[0] for form in forms)
-    return [
-        Fraction(dot(f, x) + dot(f, start), start[-1]) for f, x in zip(forms, best, strict=True)
-    ]
+    best = simplex.maxima(shifted, [form[:-1] for form in forms])
+    return [(gain + dot(f, start)) / start[-1] for f, gain in zip(forms, best, strict=True)]
 
 
 def ranges(rows: Rows, forms: Rows) -> list[tuple[Fraction, Fraction]]:

@@ -15,8 +15,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.lattices import (
     Array,
@@ -29,8 +27,8 @@ from insideout.algebra.lattices import (
 )
 from insideout.engine.cones.searching import Position, ReverseSearch
 from insideout.engine.model.charts import dilation_row
-from insideout.kernels.arithmetic import exchange
-from insideout.kernels.loading import all_fit, compiled, is_compiled
+from insideout.kernels.loading import all_fit, compiled
+from insideout.kernels.tableau import Tableau
 
 # A subtree: a cobasis, the least facet left to leave it, and whether its own cone is still due.
 Subtree = tuple[Vector, int, int]
@@ -50,40 +48,33 @@ def _tableau(facets: Matrix, forms: Rows, cobasis: Sequence[int]) -> tuple[Array
     return exact_array(entries).reshape(-1, d + 1), determinant
 
 
-def _exchanged(table: Array, r: int, j: int, determinant: int) -> tuple[Array, int]:
-    """Pivot in compiled code, or else on Python's integers."""
-    if is_compiled() and all_fit(table, exact_array([determinant])):
-        words = table.astype(np.int64)
-        if new := compiled(exchange)(words, r, j, determinant):
-            return words, new
-    table = table.astype(object)
-    return table, exchange(table, r, j, determinant)
-
-
 def rooted(facets: Matrix) -> tuple[Matrix, Fraction]:
     """Put the facets of one vertex last; also give the greatest sum of their slacks at k = 1."""
     d = len(facets[0]) - 1
     cobasis = pivot_columns(transpose([row[:-1] for row in facets]))
     basis = sorted(set(range(len(facets))) - set(cobasis))
-    table, determinant = _tableau(facets, [facets[i] for i in basis], cobasis)
+    rows, determinant = _tableau(facets, [facets[i] for i in basis], cobasis)
+    table = Tableau(rows.tolist(), determinant)
 
     def pivot(r: int, j: int) -> None:
-        nonlocal table, determinant
         basis[r], cobasis[j] = cobasis[j], basis[r]
-        table, determinant = _exchanged(table, r, j, determinant)
+        table.exchange(r, j)
+
+    def least_positive(row: list[int]) -> int | None:
+        return min((j for j in range(d) if row[j] > 0), key=cobasis.__getitem__, default=None)
 
     # Bland's rule, first for the dual simplex method and then for the primal one.
-    while violated := np.flatnonzero(table[:, d] < 0).tolist():
+    while violated := [r for r, slack in enumerate(table.column(d)) if slack < 0]:
         r = min(violated, key=basis.__getitem__)
-        pivot(r, min(np.flatnonzero(table[r, :d] > 0).tolist(), key=cobasis.__getitem__))
+        pivot(r, least_positive(table.row(r)) or 0)
     ordered = tuple(facets[i] for i in (*sorted(basis), *sorted(cobasis)))
-    table = np.vstack([table, exact_array([*[determinant] * d, 0])])
-    while gaining := np.flatnonzero(table[-1, :d] > 0).tolist():
-        j = min(gaining, key=cobasis.__getitem__)
-        slacks, slopes = table[:-1, d].tolist(), table[:-1, j].tolist()
+    objective = [*[table.determinant] * d, 0]
+    table = Tableau([*map(table.row, range(len(basis))), objective], table.determinant)
+    while (j := least_positive(table.row(len(basis)))) is not None:
+        slacks, slopes = table.column(d), table.column(j)
         blocking = (r for r, slope in enumerate(slopes) if slope < 0)
         pivot(min(blocking, key=lambda r: (Fraction(slacks[r], -slopes[r]), basis[r])), j)
-    return ordered, Fraction(int(table[-1, d]), determinant)
+    return ordered, Fraction(table.row(len(basis))[d], table.determinant)
 
 
 def whole_tree(facets: Matrix) -> Subtree:
