@@ -31,19 +31,18 @@ def _edited_source(module: ModuleType) -> str | None:
     return None
 
 
-@cache
-def _loaded() -> tuple[ModuleType | None, str]:
+def _load() -> tuple[ModuleType | None, str]:
     """Give the compiled module, or else the reason why there is none."""
     try:
         module = importlib.import_module("insideout._compiled")
     except ModuleNotFoundError:
         return None, (
-            "its inner loops could not be compiled when it was installed. Install a C compiler "
+            "the inner loops of insideout could not be built. Install a C compiler "
             "and Python's headers (on Debian: apt-get install gcc python3-dev), and then install "
             "insideout again, with pip's flags --force-reinstall --no-cache-dir"
         )
     except ImportError as error:
-        return None, f"its compiled code does not load ({error}). Install insideout again"
+        return None, f"the compiled code does not load ({error}). Install insideout again"
     if edited := _edited_source(module):
         return None, (
             f"{edited} has changed since it was compiled. "
@@ -52,22 +51,25 @@ def _loaded() -> tuple[ModuleType | None, str]:
     return module, ""
 
 
+_MODULE, _WHY_UNCOMPILED = _load()
+
+
 @cache
 def warn_if_uncompiled() -> None:
     """Say once in a process why counting is slow, if it is."""
-    if reason := _loaded()[1]:
-        message = f"insideout is running uncompiled, up to a hundred times slower: {reason}"
+    if _MODULE is None:
+        message = f"counting is uncompiled, and up to a hundred times slower: {_WHY_UNCOMPILED}"
         logging.getLogger("insideout").warning("%s", message)
         warnings.warn(message, UncompiledWarning, stacklevel=2)
 
 
 def is_stale() -> bool:
     """Tell whether there is compiled code, which building again would put right."""
-    return _loaded()[0] is None and importlib.util.find_spec("insideout._compiled") is not None
+    return _MODULE is None and importlib.util.find_spec("insideout._compiled") is not None
 
 
 def is_compiled() -> bool:
-    return _loaded()[0] is not None and not is_forced(Route.UNCOMPILED)
+    return _MODULE is not None and not is_forced(Route.UNCOMPILED)
 
 
 def all_fit(*arrays: Array) -> bool:
@@ -79,5 +81,5 @@ def compiled(kernel: T) -> T:
     """Give the compiled form of a kernel's class or function, or else the kernel as it stands."""
     if not is_compiled():
         return kernel
-    found: T = getattr(_loaded()[0], kernel.__name__)  # type: ignore[attr-defined]
+    found: T = getattr(_MODULE, kernel.__name__)  # type: ignore[attr-defined]
     return found
