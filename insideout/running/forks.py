@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 from insideout.errors import InsideOutError
 from insideout.running.channel import Channel
+from insideout.running.garbage import rare_collections
 from insideout.running.memory import resident_bytes
 from insideout.running.tasks import Task
 
@@ -98,12 +99,11 @@ def _settle(parent: int, group: int) -> None:
             signal.signal(number, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _HEEDED_SIGNALS)
     gc.freeze()  # the parent's objects are not ours to finalise
-    gc.set_threshold(100_000)  # tasks make millions of tuples, and hardly any cycles
     logging.disable()
 
 
 def _serve(channel: Channel, parent: int) -> None:
-    with contextlib.suppress(EOFError, ConnectionError):
+    with rare_collections(), contextlib.suppress(EOFError, ConnectionError):
         channel.send(Greeting(os.getpid(), resident_bytes(parent)))
         while True:
             channel.send(_answer(channel.receive()))

@@ -13,6 +13,7 @@ from insideout.errors import LimitError
 from insideout.kernels.loading import warn_if_uncompiled
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
+from insideout.running.garbage import rare_collections
 from insideout.running.keys import MISSING, digest, tag_of
 from insideout.running.memory import resident_bytes
 from insideout.running.options import settings_of
@@ -55,6 +56,7 @@ class Run:
         self._expected = 0.0
         self._rivals: list[Rival] = []
         self._preempts = False
+        self._cleanup = ExitStack()
 
     def __enter__(self) -> Run:
         warn_if_uncompiled()
@@ -69,10 +71,11 @@ class Run:
             except BaseException:
                 self._pool.close()
                 raise
+        self._cleanup.enter_context(rare_collections())
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        with ExitStack() as cleanup:
+        with self._cleanup as cleanup:
             if self._checkpoint is not None:
                 cleanup.callback(self._checkpoint.close, finished=kind is None)
             cleanup.callback(clear_workspaces)
