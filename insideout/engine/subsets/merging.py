@@ -7,7 +7,7 @@ See `states` for what is remembered of a choice, and `layout` for the order.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -82,8 +82,11 @@ def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
     return Merging(order, rows, exact, packed, words)
 
 
-def plan_merging(columns: Columns, at: At) -> Merging:
-    """Search for an order, the harder the longer the job looks."""
+def plan_merging(columns: Columns, at: At, other_way: Callable[[float], float]) -> Merging:
+    """Search for an order, the harder the longer the job looks.
+
+    Given the best time so far, `other_way` gives that of the job if it is done another way.
+    """
     m, matrix = len(columns), SparseMatrix(columns)
 
     def raw_widths(order: Sequence[int]) -> list[int]:
@@ -104,7 +107,8 @@ def plan_merging(columns: Columns, at: At) -> Merging:
     for order in sorted([*orders, list(range(m))], key=lambda o: sum(raw_widths(o)))[:2]:
         best = better(best, order)
     for beam in (2, 8, 32, 128, 512) if m <= MAX_VECTORS else ():
-        budget = min(_ORDERING_SHARE * best.seconds, _LONGEST_ORDERING_SECONDS)
+        seconds = min(best.seconds, other_way(best.seconds))
+        budget = min(_ORDERING_SHARE * seconds, _LONGEST_ORDERING_SECONDS)
         if _SECONDS_PER_BEAM * beam * m**3 < budget:
             best = better(best, narrow_order(dense_vectors(*compacted(columns)), beam))
     return best

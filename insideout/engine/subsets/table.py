@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -54,18 +55,21 @@ class _Plan:
 
 def _planned(columns: Columns, alike: Columns, at: At, use_symmetry: bool) -> _Plan:
     """Plan a summand; `alike` is the same one, as vectors that all have equal weights."""
-    merging = plan_merging(columns, at)
-    seconds = merging.seconds
-    wants_orbits = is_forced(Route.SUBSETS_BY_ORBITS)
-    is_quick = seconds < max(_LEAST_SEARCH_SECONDS, 2 * _SECONDS_PER_PAIR * len(alike) ** 2)
-    is_ruled_out = is_forced(Route.SUBSETS_BY_MERGING) or len(alike) > _MAX_SYMMETRIC_VECTORS
-    if wants_orbits or not (is_quick or is_ruled_out):
+
+    @cache
+    def by_orbits() -> _Plan:
         family = VectorFamily.of(alike, use_symmetry)
-        if (
-            by_orbits := closure_seconds(family.vectors, family.symmetry)
-        ) < seconds or wants_orbits:
-            return _Plan(family, by_orbits)
-    return _Plan(merging, seconds)
+        return _Plan(family, closure_seconds(family.vectors, family.symmetry))
+
+    def orbits_seconds(merging: float) -> float:
+        is_quick = merging < max(_LEAST_SEARCH_SECONDS, 2 * _SECONDS_PER_PAIR * len(alike) ** 2)
+        is_ruled_out = is_forced(Route.SUBSETS_BY_MERGING) or len(alike) > _MAX_SYMMETRIC_VECTORS
+        return math.inf if is_quick or is_ruled_out else by_orbits().seconds
+
+    merging = plan_merging(columns, at, orbits_seconds)
+    if is_forced(Route.SUBSETS_BY_ORBITS) or orbits_seconds(merging.seconds) < merging.seconds:
+        return by_orbits()
+    return _Plan(merging, merging.seconds)
 
 
 def _is_uniform(summand: Summand) -> bool:
