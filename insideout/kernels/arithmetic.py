@@ -43,14 +43,20 @@ def exchange(table: Table, r: Int, j: Int, determinant: Int) -> Int:
     sign: Int = 1 if table[r, j] < 0 else -1
     new, old, width = magnitude(table[r, j]), divisor_of(determinant), table.shape[1]
     all_fit: Flag = True
+    entry: Int
     for c in range(width):
         table[r, c] *= sign
     for i in range(len(table)):
         factor = table[i, j]
         if i == r or (factor == 0 and new == determinant):
             continue
+        # With these, as with most pivots on a 0/1 matrix, no product can pass a word.
+        is_light: Flag = new == 1 and determinant == 1 and -4 <= factor <= 4
         for c in range(width):
-            entry = cross(table[i, c], new, -factor, table[r, c], old)
+            if is_light:
+                entry = table[i, c] + factor * table[r, c]
+            else:
+                entry = cross(table[i, c], new, -factor, table[r, c], old)
             table[i, c] = entry
             all_fit &= fits(entry)
         table[i, j] = -sign * factor

@@ -152,10 +152,11 @@ class StanleySum:
             low: Int = 0
             for j in range(width):
                 high += self.centre[j] * (self.inverses[s * width + j, i] >> 30)
-                low += self.centre[j] * (self.inverses[s * width + j, i] & 2**30 - 1)
-            side = cross_sign(high, 2**30, -low, 1)
-            for j in range(width):
-                side = side or self.inverses[s * width + j, i]
+                low += self.centre[j] * (self.inverses[s * width + j, i] & (1 << 30) - 1)
+            side: Int = cross_sign(high, 1 << 30, -low, 1)
+            axis: Int = 0
+            while side == 0:
+                side, axis = self.inverses[s * width + axis, i], axis + 1
             self.excluded[s, i] = 1 if side < 0 else 0
 
     @cython.cfunc
