@@ -61,6 +61,10 @@ def stretched_poles(poles: Poles, step: int) -> Poles:
     )
 
 
+def _times(numerator: fmpz_poly, poles: list[tuple[int, int]]) -> fmpz_poly:
+    return numerator * expanded(tuple(sorted(poles))) if poles else numerator
+
+
 @dataclass(frozen=True, slots=True)
 class GeneratingFunction:
     """An integer polynomial over a product of cyclotomic ones.
@@ -132,14 +136,19 @@ class GeneratingFunction:
     def __add__(self, other: GeneratingFunction) -> GeneratingFunction:
         if self.poles == other.poles:
             return GeneratingFunction(self.numerator + other.numerator, self.poles)
-        mine, theirs = dict(self.poles), dict(other.poles)
-        i_lack = tuple([(n, d) for n, m in other.poles if (d := m - mine.get(n, 0)) > 0])
-        they_lack = tuple([(n, d) for n, m in self.poles if (d := m - theirs.get(n, 0)) > 0])
-        for n, missing in i_lack:
-            mine[n] = mine.get(n, 0) + missing
+        mine = dict(self.poles)
+        i_lack, they_lack, common = [], [], []
+        for pole in other.poles:
+            if (excess := mine.pop(pole[0], 0) - pole[1]) > 0:
+                they_lack.append((pole[0], excess))
+                common.append((pole[0], pole[1] + excess))
+                continue
+            if excess:
+                i_lack.append((pole[0], -excess))
+            common.append(pole)
         return GeneratingFunction(
-            self.numerator * expanded(i_lack) + other.numerator * expanded(they_lack),
-            tuple(sorted(mine.items())),
+            _times(self.numerator, i_lack) + _times(other.numerator, [*they_lack, *mine.items()]),
+            tuple(sorted([*common, *mine.items()])),
         )
 
     def pointwise(self, other: GeneratingFunction) -> GeneratingFunction:

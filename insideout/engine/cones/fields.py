@@ -10,7 +10,7 @@ from itertools import accumulate
 from math import lcm, prod
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpz, nmod
 
 from insideout.algebra.cyclotomic import prime_powers
 from insideout.algebra.exact import Vector
@@ -48,8 +48,10 @@ def primes_for(order: int, modulus: int, used: Sequence[int] = ()) -> Vector:
 
 
 def _root_of_unity(p: int, order: int) -> int:
-    roots = (pow(base, (p - 1) // order, p) for base in itertools.count(2))
-    return next(z for z in roots if all(pow(z, order // q, p) != 1 for q, _ in prime_powers(order)))
+    roots = (nmod(base, p) ** ((p - 1) // order) for base in itertools.count(2))
+    return int(
+        next(z for z in roots if all(z ** (order // q) != 1 for q, _ in prime_powers(order)))
+    )
 
 
 class Constants(NamedTuple):

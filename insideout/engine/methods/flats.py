@@ -12,8 +12,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache, cached_property, partial
-from itertools import groupby
-from operator import itemgetter
+from itertools import groupby, repeat
+from operator import add, itemgetter
 from statistics import fmean
 from typing import Any
 
@@ -161,8 +161,9 @@ def _visit_level(
     for subtotal, covers in results:
         total.add(subtotal)
         labels, chosen, amounts = covers
-        for label, amount in zip(labels, amounts, strict=True):
-            shares[label] = shares.get(label, 0) + amount
+        shares.update(
+            zip(labels, map(add, map(shares.get, labels, repeat(0)), amounts), strict=True)
+        )
         for label, member in zip(labels, chosen, strict=False):
             members[label] = min(member, members.get(label, member))
     following = []

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -68,7 +69,8 @@ def move_weights(weights: Weights, at: At) -> list[list[Polynomial]]:
     return [[weights.skipped * f for f in factors[:2]], [weights.taken * f for f in factors]]
 
 
-def _moved(states: list[Vector], frame: Frame, step: Step) -> tuple[list[Vector], list[int]]:
+@lru_cache(maxsize=16)  # along a strip, the same few steps recur
+def _moved(states: tuple[Vector, ...], frame: Frame, step: Step) -> tuple[list[Vector], list[int]]:
     """Give what `Mover.move` writes: by compiled code, or else on Python's integers."""
     placed, old = frame.placed(step), exact_array(states)
     side, effects = len(placed[1]), np.zeros(2 * len(states), np.int64)
@@ -120,7 +122,7 @@ class ExactLevel:
         for number in range(len(self.states)):
             if not (i := number % _STATES_PER_TICK):
                 tick()
-                batch = self.states[number : number + _STATES_PER_TICK]
+                batch = tuple(self.states[number : number + _STATES_PER_TICK])
                 moved, effects = _moved(batch, self.frame, step)
             without, including = moved[2 * i : 2 * i + 2]
             skipping, taking = weights[0][effects[2 * i]], weights[1][effects[2 * i + 1]]

@@ -78,7 +78,8 @@ def folded(operation: Callable[[T, T], T], values: Sequence[T]) -> T:
 
 def terms_of(polynomial: Polynomial) -> Matrix:
     """List (power of x, power of y, coefficient)."""
-    return tuple([(int(i), int(j), int(c)) for (i, j), c in polynomial.terms()])
+    pairs = zip(polynomial.monoms(), polynomial.coeffs(), strict=True)
+    return tuple([(int(i), int(j), int(c)) for (i, j), c in pairs])
 
 
 def from_terms(terms: Iterable[Sequence[int]]) -> Polynomial:

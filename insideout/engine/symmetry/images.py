@@ -32,8 +32,10 @@ def words_of(masks: Sequence[int], size: int) -> Array:
 
 
 def masks_of(words: Array) -> list[int]:
-    as_bytes = np.ascontiguousarray(words, "<i8").view(f"V{8 * words.shape[1]}").ravel()
-    return [int.from_bytes(row, "little") for row in as_bytes.tolist()]
+    masks: list[int] = words[:, -1].astype(np.uint64).tolist()
+    for column in words.T[-2::-1].astype(np.uint64).tolist():
+        masks = [high << 64 | low for high, low in zip(masks, column, strict=True)]
+    return masks
 
 
 def _stabilisers(symmetry: Symmetry) -> Callable[[list[int]], Array]:
