@@ -14,7 +14,7 @@ import click
 from insideout.algebra.exact import integer, shown
 from insideout.cli.sources import CONSTRUCTIONS
 from insideout.complexes.functions import FUNCTIONS
-from insideout.engine.methods.registry import METHOD_NAMES
+from insideout.engine.choosing.methods import METHOD_NAMES
 from insideout.errors import InputError, LimitError, missing_extra
 from insideout.running.options import settings_of
 

@@ -15,8 +15,8 @@ from insideout.complexes.graphs import chromatic_polynomial, from_chromatic, goe
 from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
 from insideout.complexes.table import FOR_KIND, FOR_PERIOD, from_toric_count, table_of
 from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
-from insideout.engine.methods.interface import Topic
-from insideout.engine.methods.registry import require_applicable
+from insideout.engine.choosing.methods import require_applicable
+from insideout.engine.choosing.ways import Topic
 from insideout.errors import InputError
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.running.options import Options, settings_of

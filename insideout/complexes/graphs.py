@@ -11,9 +11,9 @@ from flint import fmpq_poly
 
 from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
 from insideout.complexes.complex import CellComplex
+from insideout.engine.choosing.subsets import subset_sums
 from insideout.engine.subsets.modular import coloring_terms
 from insideout.engine.subsets.sums import COLORINGS
-from insideout.engine.subsets.table import subset_sums
 from insideout.running.options import settings_of
 from insideout.running.run import Run
 

@@ -11,8 +11,9 @@ from insideout.algebra.exact import Vector
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.tutte import TuttePolynomial
 from insideout.complexes.complex import CellComplex, as_complex
-from insideout.engine.methods.interface import Topic
-from insideout.engine.methods.registry import require_applicable
+from insideout.engine.choosing.methods import require_applicable
+from insideout.engine.choosing.subsets import subset_sums
+from insideout.engine.choosing.ways import Topic
 from insideout.engine.subsets.modular import (
     Terms,
     coloring_terms,
@@ -29,7 +30,6 @@ from insideout.engine.subsets.sums import (
     Sums,
     terms_of,
 )
-from insideout.engine.subsets.table import subset_sums
 from insideout.running.run import Run
 
 # The least that each answer needs of the sum.

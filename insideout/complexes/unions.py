@@ -26,7 +26,7 @@ from insideout.algebra.lattices import (
 )
 from insideout.algebra.unimodular import is_known_unimodular
 from insideout.complexes.complex import CellComplex, as_complex
-from insideout.engine.series.pieces import WeightedPolytope
+from insideout.engine.choosing.unions import WeightedPolytope
 from insideout.engine.symmetry.group import find_symmetry
 from insideout.errors import LimitError
 from insideout.geometry.polytope import from_slack_rows

@@ -27,21 +27,21 @@ from insideout.algebra.lattices import bits, identity
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.sparse import sparse_rank, sparse_vectors
 from insideout.algebra.tutte import TuttePolynomial, tutte_from
-from insideout.engine import solve
-from insideout.engine.methods.interface import Topic
-from insideout.engine.methods.intervals import (
+from insideout.engine.choosing import solve
+from insideout.engine.choosing.methods import require_applicable
+from insideout.engine.choosing.subsets import subset_sums
+from insideout.engine.choosing.ways import Topic
+from insideout.engine.flats.intervals import (
     Intervals,
     affine_count_modulo,
     flats_with_covers,
     interval_table,
 )
-from insideout.engine.methods.registry import require_applicable
 from insideout.engine.model.charts import Chart
 from insideout.engine.model.description import Description
 from insideout.engine.model.problem import Problem, problem_of
 from insideout.engine.subsets.modular import Terms, coloring_terms, function_of
 from insideout.engine.subsets.sums import COLORINGS
-from insideout.engine.subsets.table import subset_sums
 from insideout.errors import InputError
 from insideout.geometry.base import Immutable, linear_system, slack_rows
 from insideout.geometry.counting import Question

@@ -74,8 +74,8 @@ class Zonotope(Construction):
         return "zonotope", self._start, self._vectors
 
     def _coefficients(self, run: Run) -> list[int]:
+        from insideout.engine.choosing.subsets import subset_sums
         from insideout.engine.subsets.sums import ZERO, At
-        from insideout.engine.subsets.table import subset_sums
 
         # At y = 1 only the independent sets count, each as (x - 1)^corank.
         sums = subset_sums(run, sparse_vectors(self._vectors), At(y=1), ("subsets", self._vectors))

@@ -13,15 +13,15 @@ from insideout.algebra.generating import ZERO, GeneratingFunction, Plain
 from insideout.algebra.lattices import pairings
 from insideout.algebra.parts import value_of
 from insideout.algebra.series import EhrhartSeries, series_of
-from insideout.engine import solve
-from insideout.engine.methods.interface import Topic
-from insideout.engine.methods.registry import AUTO, require_applicable, topic_of
+from insideout.engine.choosing import solve
+from insideout.engine.choosing.chooser import choose, explained, sampled
+from insideout.engine.choosing.methods import AUTO, require_applicable, topic_of
+from insideout.engine.choosing.polytopes import against_normaliz, normaliz_count, normaliz_function
+from insideout.engine.choosing.ways import Topic
 from insideout.engine.model.charts import Chart
 from insideout.engine.model.description import Description
 from insideout.engine.model.problem import Problem, problem_of
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.planning.planner import choose, explained, sampled
-from insideout.engine.planning.rivals import against_normaliz, normaliz_count, normaliz_function
 from insideout.errors import InputError
 from insideout.geometry.constructions import Construction
 from insideout.running.run import Run

@@ -14,12 +14,12 @@ import numpy as np
 from insideout.algebra.exact import Matrix, Vector, items, to_text
 from insideout.algebra.lattices import dot, pairings, transpose
 from insideout.backends import normaliz
+from insideout.engine.choosing.shape import guessed_volume
 from insideout.engine.cones.layout import DENOMINATOR, DETERMINANT, SIGN
 from insideout.engine.cones.splitting import Splitter
 from insideout.engine.cones.walk import Walk, rooted, whole_tree
 from insideout.engine.model.charts import dilation_row
 from insideout.engine.model.description import Description
-from insideout.engine.model.shape import guessed_volume
 from insideout.errors import InputError, LimitError
 from insideout.geometry.counting import Question
 

@@ -19,9 +19,9 @@ from insideout.algebra.exact import (
 )
 from insideout.algebra.lattices import dot, pairings
 from insideout.backends import polyhedra
-from insideout.engine.methods.regions import all_regions
 from insideout.engine.model.charts import Chart, central_point, chart_of, dilation_row
 from insideout.engine.model.problem import problem_of
+from insideout.engine.regions.walk import all_regions
 from insideout.errors import InputError
 from insideout.geometry.base import slack_rows
 from insideout.geometry.polytope import Polytope

@@ -12,11 +12,11 @@ from insideout.algebra.generating import GeneratingFunction, total
 from insideout.algebra.parts import value_of
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries, series_of
-from insideout.engine.methods.interface import Topic
-from insideout.engine.methods.registry import require_applicable
+from insideout.engine.choosing.measures import SERIES, Goal, ValueGoal
+from insideout.engine.choosing.methods import require_applicable
+from insideout.engine.choosing.unions import WeightedPolytope, sum_over_polytopes
+from insideout.engine.choosing.ways import Topic
 from insideout.engine.model.description import Description
-from insideout.engine.series.pieces import WeightedPolytope, sum_over_polytopes
-from insideout.engine.series.tallies import SERIES, Goal, ValueGoal
 from insideout.errors import InputError, PeriodLimitError
 from insideout.geometry.base import Immutable
 from insideout.geometry.counting import Question, dilation

@@ -13,9 +13,9 @@ from insideout.algebra.exact import from_flint
 from insideout.algebra.generating import GeneratingFunction, total
 from insideout.algebra.lattices import identity
 from insideout.algebra.series import EhrhartSeries, exact_series
-from insideout.engine.methods.registry import AUTO
-from insideout.engine.series.pieces import sum_over_polytopes
-from insideout.engine.series.tallies import ValueGoal
+from insideout.engine.choosing.measures import ValueGoal
+from insideout.engine.choosing.methods import AUTO
+from insideout.engine.choosing.unions import sum_over_polytopes
 from insideout.reductions.cases import Cell, cell_of, cells_of, open_inequality
 from insideout.reductions.logic import AND, AT_LEAST, Condition, joined, with_rows
 from insideout.reductions.pieces import (

@@ -17,9 +17,9 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import essential, identity, typical_determinant
 from insideout.backends import normaliz
+from insideout.engine.choosing.measures import ValueGoal, tally_for
 from insideout.engine.cones.counting import vertex_poles
 from insideout.engine.model.charts import chart_of
-from insideout.engine.series.tallies import ValueGoal, tally_for
 from insideout.errors import ConsistencyError
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import bounded

@@ -17,10 +17,10 @@ from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.generating import GeneratingFunction, Plain, total
 from insideout.algebra.lattices import blocks, dot, identity, kernel, pairings
 from insideout.backends import normaliz
+from insideout.engine.choosing.pieces import Referee, closed_terms
 from insideout.engine.model.charts import subspace_basis
 from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.series.routes import Referee, closed_terms
 from insideout.geometry.counting import Question
 from insideout.reductions.cases import Cell, cell_of
 from insideout.reductions.interpolation import planned_interpolation

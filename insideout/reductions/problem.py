@@ -14,8 +14,8 @@ from insideout.algebra.expressions import Tree
 from insideout.algebra.lattices import dot
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
-from insideout.engine.methods.interface import Topic
-from insideout.engine.methods.registry import AUTO, require_applicable
+from insideout.engine.choosing.methods import AUTO, require_applicable
+from insideout.engine.choosing.ways import Topic
 from insideout.errors import InputError
 from insideout.geometry.base import Immutable
 from insideout.geometry.inside_out import InsideOutPolytope

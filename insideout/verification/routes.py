@@ -12,7 +12,7 @@ from typing import Any
 
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.functions import FUNCTIONS, POLYTOPES
-from insideout.engine.methods.registry import AUTO, names_for, topic_of
+from insideout.engine.choosing.methods import AUTO, names_for, topic_of
 from insideout.engine.model.problem import has_unimodular_rows
 from insideout.errors import LimitError
 from insideout.geometry.polytope import Polytope

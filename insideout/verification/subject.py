@@ -11,8 +11,8 @@ from insideout.complexes.functions import FUNCTIONS, POLYTOPES
 from insideout.complexes.graphs import is_graphic
 from insideout.complexes.table import Table, table_of
 from insideout.complexes.unimodularity import is_strongly_quasi_unimodular, is_totally_unimodular
+from insideout.engine.choosing.subsets import subsets_seconds
 from insideout.engine.subsets.sums import EVERYWHERE
-from insideout.engine.subsets.table import subsets_seconds
 from insideout.errors import LimitError
 from insideout.running.costs import duration
 from insideout.verification import enumeration

@@ -10,7 +10,7 @@ import pytest
 import insideout as io
 from insideout.cli.app import app, run
 from insideout.complexes.table import Table
-from insideout.engine.methods.flats import FlatsMethod
+from insideout.engine.flats.walk import FlatsMethod
 
 COMMAND = [sys.executable, "-m", "insideout"]
 

@@ -15,10 +15,10 @@ import pytest
 
 import insideout as io
 from insideout import catalog
-from insideout.engine.methods import flats
-from insideout.engine.methods.search import Search
+from insideout.engine.flats import walk as flats
 from insideout.engine.model.ordering import narrow_order
 from insideout.engine.model.problem import Problem
+from insideout.engine.search import Search
 from insideout.engine.subsets import upgrade
 from insideout.engine.sweep import trellis
 from insideout.engine.symmetry.group import Symmetry

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 import insideout as io
 from insideout import Arrangement, InsideOutPolytope, Polytope, catalog
 from insideout.algebra.lattices import mask_of, rank
-from insideout.engine.methods.survey import symmetry_of
+from insideout.engine.choosing.survey import symmetry_of
 from insideout.engine.sweep import frontier
 from insideout.engine.symmetry.images import Images, masks_of, words_of
 from insideout.engine.symmetry.orbits import orbits_of

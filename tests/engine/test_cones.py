@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from test_running import workers
 
 from insideout import EhrhartSeries, LimitError, Polytope, catalog
+from insideout.engine.choosing.polytopes import normaliz_volume
 from insideout.engine.cones.counting import plan_cones
 from insideout.engine.cones.layout import FUNCTION, VOLUME
-from insideout.engine.planning.rivals import normaliz_volume
 from insideout.overrides import Route, forcing
 from insideout.running.run import Run
 from insideout.running.tasks import Task

@@ -14,9 +14,9 @@ from insideout import Arrangement, InsideOutPolytope, Polytope, catalog
 from insideout.algebra.generating import total
 from insideout.backends import normaliz
 from insideout.complexes.table import table_of
-from insideout.engine.methods.survey import symmetry_of
-from insideout.engine.methods.sweep.backtracking import Backtracking
-from insideout.engine.series import routes as ehrhart
+from insideout.engine.choosing import pieces as ehrhart
+from insideout.engine.choosing.survey import symmetry_of
+from insideout.engine.enumeration.levels import Backtracking
 from insideout.engine.triangulation.bulk import BulkSum
 from insideout.overrides import Route, forcing
 

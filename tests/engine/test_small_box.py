@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from insideout import Polytope
-from insideout.engine.sweep.small_box import count_in_small_box
+from insideout.engine.sweep.diagram import count_in_small_box
 from insideout.overrides import Route, forcing
 
 

@@ -15,10 +15,10 @@ import insideout as io
 from insideout import CellComplex, catalog
 from insideout.algebra import lattices
 from insideout.algebra.sparse import sparse_rank, sparse_torsion, sparse_vectors
+from insideout.engine.choosing.subsets import subset_sums
 from insideout.engine.subsets.merging import merging_in, sums_by_merging
 from insideout.engine.subsets.reduction import reduced
 from insideout.engine.subsets.sums import PLAIN, RING, At
-from insideout.engine.subsets.table import subset_sums
 from insideout.overrides import Route, forcing
 from insideout.running.run import Run
 

@@ -12,8 +12,8 @@ from insideout.algebra.tutte import tutte_from
 from insideout.complexes import graphs, unimodularity
 from insideout.complexes.functions import FUNCTIONS
 from insideout.complexes.table import Table
-from insideout.engine.methods.regions import RegionsMethod
-from insideout.engine.subsets import table
+from insideout.engine.choosing import subsets as table
+from insideout.engine.regions.walk import RegionsMethod
 from insideout.verification.verify import THEOREMS
 
 K4 = catalog.get("complete-graph:4")

@@ -12,8 +12,8 @@ import numpy as np
 
 from insideout.algebra.lattices import Array, Rows, exact_array, height, mask_of
 from insideout.engine.flats.cutting import ENTRY_LIMIT, FIRST_WORD, N_ADDED, SOURCE, Cutter
+from insideout.engine.flats.restriction import Flats
 from insideout.engine.model.problem import Problem
-from insideout.engine.model.restriction import Flats
 from insideout.engine.symmetry.images import words_of
 from insideout.kernels.arithmetic import within
 from insideout.kernels.loading import compiled

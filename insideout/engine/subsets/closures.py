@@ -28,7 +28,7 @@ from insideout.algebra.lattices import (
     transpose,
 )
 from insideout.algebra.sparse import Columns, compacted, dense_vectors
-from insideout.engine.methods.sampling import random_chain
+from insideout.engine.choosing.chains import random_chain
 from insideout.engine.subsets.sums import SubsetTable
 from insideout.engine.symmetry.group import Symmetry, find_symmetry
 from insideout.engine.symmetry.orbits import label_seconds, orbit_count, orbits_of

@@ -18,10 +18,10 @@ import numpy as np
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import INT64_SAFE, Array, dot, identity, transpose
 from insideout.backends import normaliz, polyhedra
-from insideout.engine.methods.interface import Estimate, PointMethod, Topic
-from insideout.engine.methods.survey import Survey
+from insideout.engine.choosing.shape import guessed_volume
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import Estimate, PointMethod, Topic
 from insideout.engine.model.problem import Problem, hermite_frame
-from insideout.engine.model.shape import guessed_volume
 from insideout.engine.sweep.frontier import SECONDS_PER_STEP, cell_seconds
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import HOPELESS_SECONDS, bounded

@@ -11,11 +11,11 @@ from statistics import fmean
 from typing import Any
 
 from insideout.algebra.generating import GeneratingFunction
-from insideout.engine.methods.interface import Estimate, PointMethod
-from insideout.engine.methods.survey import Survey
+from insideout.engine.choosing.measures import SERIES, Goal, Tally, ValueGoal, tally_for
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import Estimate, PointMethod
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.series.tallies import SERIES, Goal, Tally, ValueGoal, tally_for
 from insideout.engine.symmetry.group import Symmetry
 from insideout.engine.symmetry.orbits import orbit_count
 from insideout.engine.triangulation.bulk import bulk_seconds

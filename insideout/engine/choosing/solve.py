@@ -10,21 +10,25 @@ from typing import Any
 
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction, Plain
+from insideout.engine.choosing import chains as sampling
+from insideout.engine.choosing.chooser import Choice, choose, explained, sampled
+from insideout.engine.choosing.cones import ConesMethod
+from insideout.engine.choosing.methods import AUTO
+from insideout.engine.choosing.polytopes import (
+    against_normaliz,
+    normaliz_volume,
+    runner_up_allowance,
+)
+from insideout.engine.choosing.survey import symmetry_of
 from insideout.engine.cones.counting import plan_cones
 from insideout.engine.cones.layout import VOLUME
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
-from insideout.engine.methods import sampling
-from insideout.engine.methods.cones import ConesMethod
-from insideout.engine.methods.flats import FlatsMethod, sum_over_flats
-from insideout.engine.methods.regions import sum_over_regions
-from insideout.engine.methods.registry import AUTO
-from insideout.engine.methods.search import Search
-from insideout.engine.methods.survey import symmetry_of
+from insideout.engine.flats.walk import FlatsMethod, sum_over_flats
 from insideout.engine.model.charts import Chart
 from insideout.engine.model.description import Description, is_small
 from insideout.engine.model.problem import Problem, direct_factors, normal_rank
-from insideout.engine.planning.planner import Choice, choose, explained, sampled
-from insideout.engine.planning.rivals import against_normaliz, normaliz_volume, runner_up_allowance
+from insideout.engine.regions.walk import sum_over_regions
+from insideout.engine.search import Search
 from insideout.engine.symmetry.orbits import orbit_count
 from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
 from insideout.running.run import Run

@@ -27,19 +27,19 @@ from insideout.algebra.lattices import (
     exact_array,
 )
 from insideout.algebra.lattices import rank as rank_of
-from insideout.engine.flats.covers import BulkFlats, Covers
-from insideout.engine.methods.interface import (
+from insideout.engine.choosing.measures import RunningTotal
+from insideout.engine.choosing.pieces import piece_seconds
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import (
     GOOD_ENOUGH_SECONDS,
     Estimate,
     Topic,
 )
-from insideout.engine.methods.search import Search, SearchMethod, search_estimate
-from insideout.engine.methods.survey import Survey
+from insideout.engine.flats.covers import BulkFlats, Covers
 from insideout.engine.model.charts import tightest
 from insideout.engine.model.problem import Problem, direct_factors, normal_rank
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.series.routes import piece_seconds
-from insideout.engine.series.tallies import RunningTotal
+from insideout.engine.search import Search, SearchMethod, search_estimate
 from insideout.engine.symmetry.images import MAX_ORDER, Images, masks_of
 from insideout.engine.symmetry.orbits import Orbits, label_seconds, orbit_count, orbits_of
 from insideout.errors import ConsistencyError

@@ -16,9 +16,9 @@ from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.lattices import bits, hermite, mask_of, torsion
 from insideout.algebra.parts import from_multiples
 from insideout.algebra.quasipolynomial import QuasiPolynomial, from_parts
-from insideout.engine.methods.survey import symmetry_of
+from insideout.engine.choosing.survey import symmetry_of
+from insideout.engine.flats.restriction import Flats
 from insideout.engine.model.problem import Problem
-from insideout.engine.model.restriction import Flats
 from insideout.engine.symmetry.orbits import orbits_of
 from insideout.errors import LimitError
 

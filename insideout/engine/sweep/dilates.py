@@ -10,15 +10,14 @@ from itertools import chain
 from insideout.algebra.cyclotomic import Poles, degree_of
 from insideout.algebra.exact import up_to_sign
 from insideout.algebra.generating import GeneratingFunction
-from insideout.engine.methods.flats import sum_over_flats
-from insideout.engine.methods.interface import Estimate, PointMethod, Topic
-from insideout.engine.methods.search import Search
-from insideout.engine.methods.survey import Survey
-from insideout.engine.methods.sweep.shortcuts import first_dilation, last_value, value_at_zero
+from insideout.engine.choosing.measures import POLES
+from insideout.engine.choosing.shape import has_few_vertices
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import Estimate, PointMethod, Topic
+from insideout.engine.flats.walk import sum_over_flats
 from insideout.engine.model.ordering import beam_for, narrow_order, widths
 from insideout.engine.model.problem import Problem
-from insideout.engine.model.shape import has_few_vertices
-from insideout.engine.series.tallies import POLES
+from insideout.engine.search import Search
 from insideout.engine.sweep.frontier import (
     arrays_of,
     cell_seconds,
@@ -28,6 +27,7 @@ from insideout.engine.sweep.frontier import (
     peak_bytes,
     sweep_seconds,
 )
+from insideout.engine.sweep.shortcuts import first_dilation, last_value, value_at_zero
 from insideout.engine.sweep.slices import Fixing, fixings
 from insideout.engine.sweep.trellis import Outline, Trellis
 from insideout.overrides import Route, is_forced

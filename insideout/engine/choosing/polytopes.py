@@ -15,12 +15,12 @@ from typing import TypeVar
 from insideout.algebra.generating import ZERO, GeneratingFunction, Plain
 from insideout.algebra.lattices import Rows, typical_determinant
 from insideout.backends import normaliz
-from insideout.engine.methods.registry import AUTO
+from insideout.engine.choosing.methods import AUTO
+from insideout.engine.choosing.pieces import series_of_hull
+from insideout.engine.choosing.shape import guessed_volume
 from insideout.engine.model.description import Description, generators_of, in_own_lattice
 from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.model.shape import guessed_volume
-from insideout.engine.series.routes import series_of_hull
-from insideout.engine.sweep.small_box import count_in_small_box
+from insideout.engine.sweep.diagram import count_in_small_box
 from insideout.overrides import Route, is_forced
 from insideout.running.costs import HOPELESS_SECONDS, bounded
 from insideout.running.race import Allowance

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from insideout.algebra.generating import GeneratingFunction
-from insideout.engine.methods.interface import GOOD_ENOUGH_SECONDS, Estimate, PointMethod, Topic
-from insideout.engine.methods.survey import Survey
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import GOOD_ENOUGH_SECONDS, Estimate, PointMethod, Topic
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocal
 from insideout.engine.sweep.swept import SweptSeries, plan_sweeps

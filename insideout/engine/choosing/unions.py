@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from insideout.algebra.exact import Matrix
+from insideout.engine.choosing.measures import Goal, RunningTotal, Tally, tally_for
 from insideout.engine.model.charts import chart_of
 from insideout.engine.model.reciprocity import reciprocity_sign
-from insideout.engine.series.tallies import Goal, RunningTotal, Tally, tally_for
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
 from insideout.running.tasks import in_batches, workspace

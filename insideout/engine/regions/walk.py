@@ -16,19 +16,19 @@ from typing import Any
 from insideout.algebra.exact import Matrix, negated
 from insideout.algebra.lattices import dot, essential, mask_of
 from insideout.backends import polyhedra
-from insideout.engine.methods.flats import FlatsMethod
-from insideout.engine.methods.interface import (
+from insideout.engine.choosing.measures import RunningTotal
+from insideout.engine.choosing.pieces import cone_seconds, swept_piece_seconds
+from insideout.engine.choosing.shape import guessed_volume
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import (
     GOOD_ENOUGH_SECONDS,
     Estimate,
     Topic,
 )
-from insideout.engine.methods.search import Search, SearchMethod, search_estimate
-from insideout.engine.methods.survey import Survey
+from insideout.engine.flats.walk import FlatsMethod
 from insideout.engine.model.charts import central_point
 from insideout.engine.model.problem import Problem
-from insideout.engine.model.shape import guessed_volume
-from insideout.engine.series.routes import cone_seconds, swept_piece_seconds
-from insideout.engine.series.tallies import RunningTotal
+from insideout.engine.search import Search, SearchMethod, search_estimate
 from insideout.engine.symmetry.orbits import label_seconds, orbit_count, orbits_of
 from insideout.running.costs import seconds_of
 from insideout.running.keys import saved_as

@@ -25,8 +25,8 @@ def first_dilation(problem: Problem) -> int:
 
 
 def value_at_zero(run: Run, problem: Problem) -> int:
+    from insideout.engine.choosing.subsets import subset_sums
     from insideout.engine.subsets.sums import At
-    from insideout.engine.subsets.table import subset_sums
 
     normals = sparse_vectors([row[:-1] for row in problem.hyperplanes])
     sums = subset_sums(run, normals, At(2, 0), ("regions", problem))

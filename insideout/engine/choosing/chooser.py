@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from insideout.algebra.exact import to_text
-from insideout.engine.methods.interface import GOOD_ENOUGH_SECONDS, Estimate, PointMethod, Topic
-from insideout.engine.methods.registry import AUTO, point_methods, topic_of
-from insideout.engine.methods.survey import Survey
+from insideout.engine.choosing.methods import AUTO, point_methods, topic_of
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import GOOD_ENOUGH_SECONDS, Estimate, PointMethod, Topic
 from insideout.engine.model.problem import Problem, components, has_unimodular_rows
 from insideout.running.costs import duration
 from insideout.running.run import Run

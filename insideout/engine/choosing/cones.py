@@ -9,15 +9,15 @@ from dataclasses import replace
 from typing import Any
 
 from insideout.algebra.generating import GeneratingFunction
+from insideout.engine.choosing.measures import SERIES, ValueGoal
+from insideout.engine.choosing.survey import Survey
+from insideout.engine.choosing.ways import Estimate, PointMethod, Topic
 from insideout.engine.cones.counting import ConeSum, plan_cones, replanned
 from insideout.engine.cones.layout import FUNCTION, VALUE
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
-from insideout.engine.methods.flats import FlatsMethod
-from insideout.engine.methods.interface import Estimate, PointMethod, Topic
-from insideout.engine.methods.survey import Survey
+from insideout.engine.flats.walk import FlatsMethod
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocal, reciprocity_sign
-from insideout.engine.series.tallies import SERIES, ValueGoal
 from insideout.running.run import Run
 
 _PLANNING_SECONDS = 0.005

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import cache, cached_property
 
 from insideout.algebra.lattices import Rows, typical_determinant
-from insideout.engine.methods.sampling import Chain, random_chain
+from insideout.engine.choosing.chains import Chain, random_chain
+from insideout.engine.flats.restriction import Flats
 from insideout.engine.model.description import is_small
 from insideout.engine.model.ordering import beam_for
 from insideout.engine.model.problem import Problem
-from insideout.engine.model.restriction import Flats
 from insideout.engine.sweep.trellis import Outline
 from insideout.engine.symmetry.group import Symmetry, find_symmetry
 

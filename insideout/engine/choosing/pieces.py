@@ -10,12 +10,12 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import GeneratingFunction, Plain, total
 from insideout.algebra.lattices import typical_determinant
 from insideout.backends import normaliz, polyhedra
+from insideout.engine.choosing.shape import guessed_volume, has_few_vertices
 from insideout.engine.cones.counting import plan_cones
 from insideout.engine.cones.layout import FUNCTION
 from insideout.engine.cones.summing import require_short_period
 from insideout.engine.cones.tasks import runner_for
 from insideout.engine.model.problem import Problem, has_unimodular_rows
-from insideout.engine.model.shape import guessed_volume, has_few_vertices
 from insideout.engine.sweep.swept import SWEEP_PLANNING_SECONDS, plan_sweeps
 from insideout.engine.triangulation.bulk import terms_of
 from insideout.engine.triangulation.segments import segment_terms

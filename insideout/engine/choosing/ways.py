@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.parts import value_of
-from insideout.engine.methods.survey import Survey
+from insideout.engine.choosing.survey import Survey
 from insideout.engine.model.problem import Problem
 from insideout.running.run import Run
 

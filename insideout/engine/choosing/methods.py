@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from insideout.algebra.exact import shown
-from insideout.engine.methods.cones import ConesMethod
-from insideout.engine.methods.flats import FlatsMethod
-from insideout.engine.methods.interface import Method, PointMethod, Topic
-from insideout.engine.methods.regions import RegionsMethod
-from insideout.engine.methods.sweep.backtracking import BacktrackingMethod
-from insideout.engine.methods.sweep.dilates import SweepMethod
-from insideout.engine.methods.sweep.halves import SweptSeriesMethod
+from insideout.engine.choosing.cones import ConesMethod
+from insideout.engine.choosing.sweeps import SweptSeriesMethod
+from insideout.engine.choosing.ways import Method, PointMethod, Topic
+from insideout.engine.enumeration.levels import BacktrackingMethod
+from insideout.engine.flats.walk import FlatsMethod
+from insideout.engine.regions.walk import RegionsMethod
+from insideout.engine.sweep.dilates import SweepMethod
 from insideout.errors import InputError
 
 AUTO = "auto"

@@ -27,12 +27,12 @@ from insideout.algebra.generating import (
 from insideout.algebra.lattices import Array, Rows, gram_determinant, identity
 from insideout.algebra.parts import value_of
 from insideout.backends import normaliz
+from insideout.engine.choosing.pieces import Referee, closed_terms
 from insideout.engine.cones.counting import plan_cones, vertex_poles
 from insideout.engine.cones.layout import FUNCTION, VALUE
 from insideout.engine.model.charts import tightest
 from insideout.engine.model.description import is_small
 from insideout.engine.model.problem import direct_factors
-from insideout.engine.series.routes import Referee, closed_terms
 from insideout.engine.triangulation.bulk import BulkSum, terms_of
 from insideout.overrides import Route, is_forced
 from insideout.running.keys import spelled

@@ -1,0 +1,1 @@
+"""The one place that chooses among the routes to a count; `chooser` says how."""

@@ -1,0 +1,1 @@
+"""Listing or counting points one coordinate after another."""

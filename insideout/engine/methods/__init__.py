@@ -1,1 +1,0 @@
-"""The methods of counting. Each implements `interface.Method`, and `registry` lists them."""

@@ -1,1 +1,0 @@
-"""The method "sweep": count single dilates, and interpolate with a proven period."""

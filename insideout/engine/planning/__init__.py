@@ -1,1 +1,0 @@
-"""Choosing among the methods."""

@@ -1,1 +1,0 @@
-"""Counting one polytope without hyperplanes, and adding up many such counts."""
