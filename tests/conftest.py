@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 
 from insideout.backends import polyhedra
-from insideout.overrides import Route, forcing
+from insideout.routes import Switch, forcing
 
 
 @pytest.fixture(params=["cdd", "normaliz"])
@@ -17,7 +17,7 @@ def backend(request, monkeypatch):
 @pytest.fixture
 def eager_workers():
     """Send even the smallest job to worker processes."""
-    with forcing(Route.WORKERS):
+    with forcing(Switch.WORKERS):
         yield
 
 

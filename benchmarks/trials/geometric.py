@@ -9,28 +9,28 @@ from peers import isl_count
 
 import insideout as io
 from insideout.complexes.functions import FUNCTIONS
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, Switch, forcing
 from insideout.verification.polytopes import Points
 
 # Each forces a route that the planner keeps for large inputs.
 ROUTES = [
-    (Route.BULK_PIECES,),
-    (Route.NORMALIZ_PIECES,),
-    (Route.CANONICAL_LABELS,),
-    (Route.LABELLED_FLATS,),
-    (Route.PINNED_BASIS,),
-    (Route.SWEPT_PIECES,),
-    (Route.CONE_PIECES,),
-    (Route.SMALL_COORDINATES,),
-    (Route.LINEAR_PROGRAMS,),
-    (Route.LINEAR_PROGRAMS, Route.OWN_SIMPLEX),
-    (Route.SLICES,),
-    (Route.UNCOMPILED,),
-    (Route.UNCOMPILED, Route.SLICES),
-    (Route.RUNNER_UP,),
-    (Route.SUBSETS_BY_ORBITS,),
-    (Route.EXACT_LEVELS,),
-    (Route.PACKED_LEVELS,),
+    (Route.TRIANGULATED_PIECE,),
+    (Route.NORMALIZ_PIECE,),
+    (Switch.UNLISTED_GROUP,),
+    (Route.LABELS,),
+    (Switch.PINNED_BASIS,),
+    (Route.SWEPT_PIECE,),
+    (Route.CONE_PIECE,),
+    (Switch.SMALL_COORDINATES,),
+    (Switch.LINEAR_PROGRAMS,),
+    (Switch.LINEAR_PROGRAMS, Switch.OWN_SIMPLEX),
+    (Switch.SLICES,),
+    (Switch.UNCOMPILED,),
+    (Switch.UNCOMPILED, Switch.SLICES),
+    (Switch.RIVAL_WINS,),
+    (Route.CLOSED_SETS,),
+    (Route.EXACT_MERGING,),
+    (Route.PACKED_MERGING,),
 ]
 ISL_SECONDS = 0.5
 ISL_DILATIONS = (1, 2, 7, 60, 1001)
@@ -130,7 +130,7 @@ def require_verified(subject, tally):
 
 def require_backtracked(problem, k, expected, tally):
     with (
-        forcing(Route.BACKTRACKING),
+        forcing(Route.ENUMERATION),
         contextlib.suppress(io.LimitError),  # it declines what is too wide
     ):
         # Where it declines, a dense sweep of huge entries would stand in for it.
@@ -149,7 +149,7 @@ def check_inside_out(rng, tally):
     for k in (1, rng.randint(2, 9)):
         require(problem.count(k, method="sweep") == problem.count(k) == function(k), "count", k)
         require_backtracked(problem, k, function(k), tally)
-    with forcing(Route.VALUES_OF_PIECES):
+    with forcing(Switch.VALUES_OF_PIECES):
         k = rng.randint(1, 10**20)
         require(
             problem.dim > 3 or problem.count(k, method="flats", workers=1) == function(k),
@@ -246,9 +246,9 @@ def check_lone_polytope(rng, tally):
     if rng.random() < 0.5:
         polytope = io.Polytope(polytope.A, polytope.b, A_eq=polytope.A_eq, b_eq=polytope.b_eq)
     interior, k = rng.random() < 0.3, rng.choice([1, 2, 3, 60, 10**25])
-    with forcing(Route.NORMALIZ_RIVAL):
+    with forcing(Route.NORMALIZ):
         expected, volume = small.ehrhart_series(interior, workers=1), small.volume()
-    with forcing(*rng.choice([(), (), (Route.UNCOMPILED,)][: 6 - n])):
+    with forcing(*rng.choice([(), (), (Switch.UNCOMPILED,)][: 6 - n])):
         require(polytope.ehrhart_series(interior, method="cones", workers=1) == expected, "cones")
         require(polytope.count(k, interior, method="cones", workers=1) == expected(k), "value", k)
     require(polytope.count(k, interior, workers=1) == expected(k), "count", k)

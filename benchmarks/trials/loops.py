@@ -7,12 +7,12 @@ import numpy as np
 from flint import fmpz_mat
 
 import insideout as io
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, Switch, forcing
 from trials.geometric import random_row, require
 from trials.statements import box
 
-SUBSET_ROUTES = [Route.PACKED_LEVELS, Route.EXACT_LEVELS, Route.UNCOMPILED, Route.SUBSETS_BY_ORBITS]
-SWEEP_ROUTES = [(), (Route.SLICES,), (Route.UNCOMPILED,), (Route.UNCOMPILED, Route.SLICES)]
+SUBSET_ROUTES = [Route.PACKED_MERGING, Route.EXACT_MERGING, Switch.UNCOMPILED, Route.CLOSED_SETS]
+SWEEP_ROUTES = [(), (Switch.SLICES,), (Switch.UNCOMPILED,), (Switch.UNCOMPILED, Switch.SLICES)]
 
 
 def random_columns(rng):
@@ -82,7 +82,7 @@ def check_sweep(rng, tally):
     with forcing(*(routes := rng.choice(SWEEP_ROUTES))):
         require(problem.count(k, method="sweep", workers=1) == direct, "sweep", routes)
     if n < 4:
-        with forcing(Route.BULK_PIECES):
+        with forcing(Route.TRIANGULATED_PIECE):
             require(problem.count(k, method="flats", workers=1) == direct, "flats")
     tally["values enumerated"] += 1
 
@@ -103,7 +103,7 @@ def check_arrangement(rng, tally):
             rank = fmpz_mat([row[:-1] for row in chosen]).rank()
             whitney[n - rank] += (-1) ** size * (fmpz_mat(list(chosen)).rank() == rank)
     arrangement = io.Arrangement([r[:-1] for r in rows], [r[-1] for r in rows], ambient_dim=n)
-    ways = (Route.UNCOMPILED, Route.LABELLED_FLATS, Route.CANONICAL_LABELS)
+    ways = (Switch.UNCOMPILED, Route.LABELS, Switch.UNLISTED_GROUP)
     with forcing(*(routes := [way for way in ways if rng.random() < 1 / 3])):
         found = arrangement.characteristic_polynomial(workers=1)
     require(found == io.QuasiPolynomial([whitney[j] for j in range(n + 1)]), "Whitney", routes)
@@ -125,6 +125,6 @@ def check_small_box(rng, tally):
     A = [*units.tolist(), *(-units).tolist(), *rows[n_equations:].tolist()]
     b = [*highs, *[-low for low in lows], *ends[n_equations:]]
     polytope = io.Polytope(A, b, A_eq=rows[:n_equations].tolist(), b_eq=ends[:n_equations])
-    with forcing(Route.NORMALIZ_RIVAL, Route.SMALL_BOX):
+    with forcing(Route.NORMALIZ, Route.DIAGRAM):
         require(polytope.count(1, workers=1) == holds.sum(), "small box")
     tally["values enumerated"] += 1

@@ -31,7 +31,7 @@ from insideout.algebra.lattices import (
 )
 from insideout.backends.digits import unlimited_digits
 from insideout.errors import ConsistencyError, LimitError, PeriodLimitError
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 
 # Normaliz refuses a series once a vertex denominator times the rank passes this.
 MAX_DEGREE_TIMES_RANK = 10**6
@@ -208,11 +208,7 @@ class GradedCone:
         if len(self.rays) < len(grading) or not all(ray[-1] for ray in self.rays):
             raise ConsistencyError("a piece is not a full-dimensional polytope")
         # Start again from small vertices, which often spares GMP: it is twenty times slower.
-        if (
-            self._cone.uses_gmp
-            or _has_large_minors(self.rays)
-            or is_forced(Route.SMALL_COORDINATES)
-        ):
+        if self._cone.uses_gmp or _has_large_minors(self.rays) or is_on(Switch.SMALL_COORDINATES):
             self._cone = _Cone("cone", _in_small_coordinates(self.rays), grading=[grading])
 
     def normalized_volume(self) -> Fraction:

@@ -15,7 +15,7 @@ from insideout.algebra.exact import Vector, cleared, negated
 from insideout.algebra.lattices import Rows, dot, identity, kernel, pairings, transpose
 from insideout.backends import normaliz, simplex
 from insideout.errors import ConsistencyError
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 
 _MAX_WIDTH_FOR_VERTICES = 7
 MAX_WIDTH_FOR_WALLS = 13
@@ -25,7 +25,7 @@ _MAX_CDD_ENTRY = 2**20
 
 def goes_by_rays(width: int, limit: int = _MAX_WIDTH_FOR_VERTICES) -> bool:
     """Tell whether a cone is narrow enough to be known by its rays."""
-    return width <= limit and not is_forced(Route.LINEAR_PROGRAMS)
+    return width <= limit and not is_on(Switch.LINEAR_PROGRAMS)
 
 
 @cache
@@ -47,7 +47,7 @@ def _maximise(rows: Rows, objective: Vector) -> tuple[list[Fraction], list[int]]
     is_modest = len(rows) * len(objective) <= _MAX_CDD_ENTRIES and all(
         max(map(abs, row)) < _MAX_CDD_ENTRY for row in rows
     )
-    solver = (_cdd() if is_modest and not is_forced(Route.OWN_SIMPLEX) else None) or simplex
+    solver = (_cdd() if is_modest and not is_on(Switch.OWN_SIMPLEX) else None) or simplex
     solution: tuple[list[Fraction], list[int]] = solver.maximise(rows, objective)
     return solution
 

@@ -21,7 +21,7 @@ from insideout.engine.symmetry.orbits import orbit_count
 from insideout.engine.triangulation.bulk import bulk_seconds
 from insideout.errors import ConsistencyError, PeriodLimitError
 from insideout.kernels.loading import is_compiled
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, Switch, is_on, is_wanted
 from insideout.running.costs import HOPELESS_SECONDS
 from insideout.running.keys import record
 from insideout.running.run import Run
@@ -57,13 +57,13 @@ def search_estimate(
 ) -> Estimate:
     """Add the time of a search to that of its series, of which Normaliz may take `patience`."""
     problem, at = survey.problem, survey.at
-    if at is not None and (survey.has_long_period or is_forced(Route.VALUES_OF_PIECES)):
+    if at is not None and (survey.has_long_period or is_on(Switch.VALUES_OF_PIECES)):
         goal = ValueGoal(at if problem.boundary else -at)
         return Estimate(searching + series, Search(problem, survey.symmetry, goal))
-    bulk = (is_compiled() and not problem.unimodular and series > patience) or is_forced(
-        Route.BULK_PIECES
+    bulk = (is_compiled() and not problem.unimodular and series > patience) or is_on(
+        Route.TRIANGULATED_PIECE
     )
-    bulk &= not is_forced(Route.NORMALIZ_PIECES)
+    bulk &= not is_wanted(Route.NORMALIZ_PIECE)
     seconds = searching + (bulk_seconds(series, n_pieces) if bulk else series)
     return Estimate(seconds, Search(survey.problem, survey.symmetry, SERIES, bulk))
 

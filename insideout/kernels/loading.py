@@ -15,7 +15,7 @@ from typing import TypeVar
 from insideout.algebra.lattices import Array, height
 from insideout.errors import UncompiledWarning
 from insideout.kernels.wide import LIMIT
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 
 T = TypeVar("T")
 
@@ -69,7 +69,7 @@ def is_stale() -> bool:
 
 
 def is_compiled() -> bool:
-    return _MODULE is not None and not is_forced(Route.UNCOMPILED)
+    return _MODULE is not None and not is_on(Switch.UNCOMPILED)
 
 
 def all_fit(*arrays: Array) -> bool:

@@ -21,7 +21,7 @@ from insideout.engine.choosing.measures import ValueGoal, tally_for
 from insideout.engine.cones.counting import vertex_poles
 from insideout.engine.model.charts import chart_of
 from insideout.errors import ConsistencyError
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.costs import bounded
 
 _SECONDS_PER_COUNT_AND_ROW = 6e-4
@@ -65,7 +65,5 @@ def planned_interpolation(rows: Matrix) -> Interpolation | None:
     spanning = essential(generators)
     points = bounded(typical_determinant(spanning)) * (1 + len(spanning) - len(spanning[0]))
     return (
-        plan
-        if by_counts < points * _SECONDS_PER_POINT or is_forced(Route.VALUES_OF_PIECES)
-        else None
+        plan if by_counts < points * _SECONDS_PER_POINT or is_on(Switch.VALUES_OF_PIECES) else None
     )

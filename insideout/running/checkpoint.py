@@ -15,7 +15,7 @@ from typing import Any
 
 from insideout.backends.digits import unlimited_digits
 from insideout.errors import InputError, LimitError
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.keys import MISSING
 
 APPLICATION_ID = int.from_bytes(b"InOu")
@@ -193,7 +193,7 @@ class Checkpoint:
 
     def commit_if_due(self) -> None:
         is_due = time.monotonic() - self._committed > _COMMIT_SECONDS
-        if is_forced(Route.COMMIT_EACH_TASK) or (is_due and not is_forced(Route.COMMIT_AT_THE_END)):
+        if is_on(Switch.COMMIT_EACH_TASK) or (is_due and not is_on(Switch.COMMIT_AT_THE_END)):
             with self._translated():
                 self._db.commit()
             self._committed = time.monotonic()

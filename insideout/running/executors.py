@@ -9,18 +9,15 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Any, TypeVar
 
 from insideout.errors import InsideOutError
+from insideout.routes import note
 from insideout.running.pool import POLL_SECONDS, available_cores
-from insideout.running.tasks import Task
+from insideout.running.tasks import Task, traced
 
 logger = logging.getLogger("insideout")
 
 T = TypeVar("T")
 
 _CANCELLING_SECONDS = 1.0
-
-
-def run_task(task: Task) -> Any:
-    return task()
 
 
 def _capacity(executor: Any) -> int:
@@ -67,7 +64,7 @@ def run_on(
             room = 2 * (workers or _capacity(executor))
         while len(running) < room and waiting:
             job = waiting.pop()
-            running[submitter.submit(run_task, job[1])] = job
+            running[submitter.submit(traced, job[1])] = job
 
     try:
         while waiting or running:
@@ -79,7 +76,7 @@ def run_on(
             for future in done | {future for future in running if future.cancelled()}:
                 number, task = running.pop(future)
                 try:
-                    result = future.result()
+                    result, trace = future.result()
                 except InsideOutError:
                     raise
                 except (Exception, CancelledError) as error:
@@ -90,6 +87,7 @@ def run_on(
                     failed_once.add(number)
                     waiting.append((number, task))
                 else:
+                    note(*trace)
                     yield number, result
     finally:
         waiting.clear()

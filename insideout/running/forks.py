@@ -23,7 +23,7 @@ from insideout.errors import InsideOutError
 from insideout.running.channel import Channel
 from insideout.running.garbage import rare_collections
 from insideout.running.memory import resident_bytes
-from insideout.running.tasks import Task
+from insideout.running.tasks import Task, traced
 
 _PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 _HEEDED_SIGNALS = {signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU, signal.SIGTERM}
@@ -111,7 +111,7 @@ def _serve(channel: Channel, parent: int) -> None:
 
 def _answer(task: Task) -> tuple[bool, object]:
     try:
-        return True, task()
+        return True, traced(task)
     except InsideOutError as error:
         return False, error
     except Exception:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from insideout.errors import InsideOutError
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on, note
 from insideout.running.channel import readable
 from insideout.running.memory import available_bytes
 from insideout.running.tasks import Task
@@ -90,10 +90,11 @@ class Pool:
                     succeeded, value = message
                     if not succeeded:
                         raise value
-                    finished.append((worker.job[0], value))
+                    note(*value[1])
+                    finished.append((worker.job[0], value[0]))
                     worker.job, losses[None] = None, 0
                     is_large = worker.own_bytes() > RECYCLE_BYTES
-                    if is_large or is_forced(Route.FRESH_WORKER_EACH_TASK):
+                    if is_large or is_on(Switch.FRESH_WORKER_EACH_TASK):
                         logger.debug("recycling a worker")
                         self._retire(worker)
             self._dispatch(waiting, room)

@@ -11,7 +11,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from insideout.errors import InsideOutError
+from insideout.errors import InsideOutError, LimitError
+from insideout.routes import Trace
 from insideout.running.memory import total_bytes
 from insideout.running.pool import POLL_SECONDS
 from insideout.running.tasks import Task
@@ -32,12 +33,15 @@ _HOURS = 7200
 class Overtaken(BaseException):
     """A rival has finished first. This passes through the favourite's code, up to `Run.race`."""
 
-    def __init__(self, rival: Rival, result: Any) -> None:
-        self.rival, self.result = rival, result
+    def __init__(self, rival: Rival, result: Any, trace: Trace) -> None:
+        self.rival, self.result, self.trace = rival, result, trace
 
 
 class Rival:
-    """A task that is started when time is first due to it. If it fails, it only drops out."""
+    """A task that is started when time is first due to it.
+
+    If it meets a limit or dies, it drops out. Any other error is a fault, and is raised.
+    """
 
     def __init__(self, task: Task, allowance: Allowance) -> None:
         self._task, self._allowance = task, allowance
@@ -77,7 +81,7 @@ class Rival:
             worker = self._starting(waits=wait_seconds > 0 or self._worker is None)
             if worker.is_ready:
                 self._listen(worker, wait_seconds)
-        except (InsideOutError, EOFError, OSError) as error:
+        except (LimitError, EOFError, OSError) as error:
             logger.debug("a rival dropped out: %s", error)
             self.close()
         limit = _MAX_BYTES if expected < _HOURS else total_bytes() // 2
@@ -88,7 +92,10 @@ class Rival:
     def _starting(self, waits: bool) -> Worker:
         """Start the worker, and hand it the task once it is ready."""
         if self._worker is None:
-            self._worker, self._launched = Worker(), time.monotonic()
+            try:
+                self._worker, self._launched = Worker(), time.monotonic()
+            except InsideOutError as error:  # the favourite needs no other process
+                raise LimitError(error) from None
         worker = self._worker
         while not worker.is_ready and worker.channel.poll(_FORKING_SECONDS if waits else 0):
             worker.receive()
@@ -102,7 +109,7 @@ class Rival:
             self._is_running, self._resumed = True, time.monotonic()
         if worker.channel.poll(seconds) and (message := worker.receive()):
             succeeded, value = message
-            raise Overtaken(self, value) if succeeded else value
+            raise Overtaken(self, *value) if succeeded else value
 
     def close(self) -> None:
         if self._worker:

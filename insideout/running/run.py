@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from insideout.errors import LimitError
 from insideout.kernels.loading import warn_if_uncompiled
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on, names_in, note, tracing
 from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
 from insideout.running.garbage import rare_collections
 from insideout.running.keys import MISSING, digest, tag_of
@@ -72,9 +72,12 @@ class Run:
                 self._pool.close()
                 raise
         self._cleanup.enter_context(rare_collections())
+        self._trace = self._cleanup.enter_context(tracing())
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is None and self._trace:
+            logger.info("routes: %s", ", ".join(names_in(self._trace)))
         with self._cleanup as cleanup:
             if self._checkpoint is not None:
                 cleanup.callback(self._checkpoint.close, finished=kind is None)
@@ -98,12 +101,14 @@ class Run:
         self._rivals.append(rival)
         self._preempts = outer or preempt
         try:
-            self.tick()
-            return favourite()
+            with tracing():
+                self.tick()
+                return favourite()
         except Overtaken as finish:
             if finish.rival is not rival:
                 raise
             logger.info("a rival route finished first")
+            note(*finish.trace)
             self._pool.close()
             result: T = finish.result
             return result
@@ -270,7 +275,7 @@ class Run:
                 ahead = (now - began) * (len(jobs) - done) / done if done else 0
                 if max(ahead, now - self._started) >= WORTH_WORKERS_SECONDS:
                     self._pool.grow(len(jobs) - done if len(jobs) - done > 1 else 0)
-                is_long = self._expected >= _LONG_JOB_SECONDS or is_forced(Route.WORKERS)
+                is_long = self._expected >= _LONG_JOB_SECONDS or is_on(Switch.WORKERS)
                 if is_long or self._pool.is_warm():
                     break
             yield jobs[done][0], jobs[done][1]()

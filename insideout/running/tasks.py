@@ -8,7 +8,13 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from insideout.errors import LimitError
-from insideout.overrides import Route, forced_routes, forcing
+from insideout.routes import (
+    Overrides,
+    Trace,
+    overrides,
+    overriding,
+    tracing,
+)
 
 T = TypeVar("T")
 
@@ -19,14 +25,20 @@ _BATCHES_WANTED = 48
 class Task:
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
-    routes: frozenset[Route] = field(default_factory=forced_routes)
+    overrides: Overrides = field(default_factory=overrides)
 
     def __call__(self) -> Any:
         try:
-            with forcing(*self.routes):
+            with overriding(self.overrides):
                 return self.function(*self.arguments)
         except MemoryError:
             raise LimitError("the machine ran out of memory; try another method") from None
+
+
+def traced(task: Task) -> tuple[Any, Trace]:
+    """Do a task for another process or thread, which then notes its routes."""
+    with tracing() as trace:
+        return task(), trace
 
 
 @lru_cache(maxsize=2)

@@ -14,7 +14,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from insideout.errors import InsideOutError
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.channel import Channel
 from insideout.running.forks import Fork, Greeting
 from insideout.running.memory import resident_bytes
@@ -28,7 +28,7 @@ _OWN_VARIABLES = "INSIDEOUT_"
 
 def _may_fork() -> bool:
     is_alone = len(sys._current_frames()) == 1
-    return is_alone and sys.platform == "linux" and not is_forced(Route.FORK_SERVER)
+    return is_alone and sys.platform == "linux" and not is_on(Switch.FORK_SERVER)
 
 
 def _surroundings() -> Task:
@@ -71,7 +71,7 @@ class Worker:
             theirs.close()
 
     def receive(self) -> tuple[bool, Any] | None:
-        """Read one message: whether a task succeeded and its value, or None while it starts."""
+        """Read a message: (True, (result, trace)), (False, error), or None while it starts."""
         message = self.channel.receive()
         if self.is_ready:
             return message  # type: ignore[no-any-return]

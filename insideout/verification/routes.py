@@ -18,7 +18,7 @@ from insideout.errors import LimitError
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion
 from insideout.geometry.values import count_flag
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, forcing
 from insideout.verification.report import Comparison
 from insideout.verification.subject import Subject, table_seconds
 
@@ -26,10 +26,10 @@ _QUICK_SECONDS = 0.1
 
 # A method, and the routes to force with it.
 _TABLE_WAYS = (
-    ("auto", Route.SUBSETS_BY_ORBITS),
-    ("subsets", Route.SUBSETS_BY_ORBITS),
-    ("subsets", Route.SUBSETS_BY_MERGING),
-    ("subsets", Route.PACKED_LEVELS),
+    ("auto", Route.CLOSED_SETS),
+    ("subsets", Route.CLOSED_SETS),
+    ("subsets", Route.EXACT_MERGING),
+    ("subsets", Route.PACKED_MERGING),
 )
 
 

@@ -22,7 +22,7 @@ from insideout.algebra.generating import total
 from insideout.algebra.lattices import kernel, rank
 from insideout.backends import bliss, normaliz, polyhedra
 from insideout.errors import ConsistencyError
-from insideout.overrides import Route, forcing
+from insideout.routes import Switch, forcing
 
 pytestmark = pytest.mark.usefixtures("backend")
 
@@ -207,7 +207,7 @@ def test_linear_programs_answer_as_rays_do(cuts, forms):
     cube = [(*[s * (i == j) for j in range(3)], 3 - 2 * s) for i in range(3) for s in (1, -1)]
     cone = list(dict.fromkeys(map(primitive, [*cube, *filter(any, cuts)])))
     vertices = normaliz.generators(cone)[0]
-    with forcing(Route.LINEAR_PROGRAMS):
+    with forcing(Switch.LINEAR_PROGRAMS):
         point = polyhedra.relative_interior(cone)
         assert [dot(row, point) > 0 for row in cone] == [
             any(dot(row, v) for v in vertices) for row in cone

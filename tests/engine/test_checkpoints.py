@@ -22,7 +22,7 @@ from insideout.engine.search import Search
 from insideout.engine.subsets import upgrade
 from insideout.engine.sweep import trellis
 from insideout.engine.symmetry.group import Symmetry
-from insideout.overrides import Route
+from insideout.routes import Route, Switch
 from insideout.running.checkpoint import MISSING, Checkpoint
 
 STORED = Path(brute.__file__).with_name("stored")
@@ -40,8 +40,8 @@ JOBS = {
 KILLED_AFTER = """
 import os, sys
 from insideout import *
-from insideout.overrides import Route, forcing
-override = forcing(Route[sys.argv[2]])
+from insideout.routes import Route, forcing, Switch
+override = forcing(Switch[sys.argv[2]])
 override.__enter__()
 tasks = []
 def count(stage, done, total):
@@ -241,13 +241,13 @@ LATER_JOBS = {
     "flats-in-bulk": (STORED_JOBS["flats"][0], [], 2),
     "slices": (
         "flow_polytope(catalog.get('complete-graph:4')).count(13, method='sweep', **options)",
-        [Route.SLICES],
+        [Switch.SLICES],
         105,
     ),
-    "level-exact": (JOBS["subsets by merging"], [Route.EXACT_LEVELS], 5),
+    "level-exact": (JOBS["subsets by merging"], [Route.EXACT_MERGING], 5),
     "level-packed": (
         "tutte_polynomial(catalog.get('petersen'), **options)",
-        [Route.PACKED_LEVELS],
+        [Route.PACKED_MERGING],
         5,
     ),
 }

@@ -15,9 +15,9 @@ from insideout.engine.choosing.survey import symmetry_of
 from insideout.engine.sweep import frontier
 from insideout.engine.symmetry.images import Images, masks_of, words_of
 from insideout.engine.symmetry.orbits import orbits_of
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, Switch, forcing
 
-SWEEPS = [(), (Route.SLICES,), (Route.UNCOMPILED, Route.SLICES)]
+SWEEPS = [(), (Switch.SLICES,), (Switch.UNCOMPILED, Switch.SLICES)]
 
 
 @settings(max_examples=60)
@@ -28,7 +28,7 @@ def test_compiled_and_sliced_counts_are_the_direct_ones(problem):
         for routes in SWEEPS:
             with forcing(*routes):
                 assert problem.count(k, method="sweep") == expected
-        for routes in ((), (Route.UNCOMPILED, Route.BULK_PIECES)):
+        for routes in ((), (Switch.UNCOMPILED, Route.TRIANGULATED_PIECE)):
             with forcing(*routes):
                 assert problem.ehrhart_quasipolynomial(method="flats")(k) == expected
 
@@ -48,7 +48,7 @@ def test_shortcuts_without_a_common_point(force):
         InsideOutPolytope(cube, catalog.get("shi:3"), include_boundary=b) for b in (False, True)
     ]
     expected = [problem.ehrhart_series(method="flats") for problem in problems]
-    force(Route.SLICES)
+    force(Switch.SLICES)
     assert [problem.ehrhart_series(method="sweep") for problem in problems] == expected
 
 
@@ -84,7 +84,7 @@ def test_compiled_flats_of_affine_arrangements(table):
                 r = rank([plane[:-1] for plane in chosen])
                 whitney[3 - r] += (-1) ** size * (rank(chosen) == r)
         arrangement = Arrangement([p[:-1] for p in planes], [p[-1] for p in planes], ambient_dim=3)
-        for routes in ((), (Route.UNCOMPILED,), (Route.LABELLED_FLATS,)):
+        for routes in ((), (Switch.UNCOMPILED,), (Route.LABELS,)):
             with forcing(*routes):
                 assert arrangement.characteristic_polynomial() == io.QuasiPolynomial(whitney)
 
@@ -108,7 +108,7 @@ def test_canonical_images_name_the_same_orbits_as_canonical_forms(name):
         assert (images[i] == images[j]) == (labels[i] == labels[j])
 
 
-@pytest.mark.parametrize("first", [(), (Route.LABELLED_FLATS,)], ids=["images", "labels"])
+@pytest.mark.parametrize("first", [(), (Route.LABELS,)], ids=["images", "labels"])
 def test_a_level_that_is_resumed_keeps_its_labels(first):
     rulers = catalog.get("golomb-rulers:5")
 
@@ -118,5 +118,5 @@ def test_a_level_that_is_resumed_keeps_its_labels(first):
 
     with forcing(*first), pytest.raises(KeyboardInterrupt):
         rulers.n_regions(checkpoint="run", progress=interrupt)
-    with forcing(*[Route.LABELLED_FLATS] * (not first)):
+    with forcing(*[Route.LABELS] * (not first)):
         assert rulers.n_regions(checkpoint="run") == 2608

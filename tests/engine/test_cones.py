@@ -17,11 +17,11 @@ from insideout import EhrhartSeries, LimitError, Polytope, catalog
 from insideout.engine.choosing.polytopes import normaliz_volume
 from insideout.engine.cones.counting import plan_cones
 from insideout.engine.cones.layout import FUNCTION, VOLUME
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, Switch, forcing
 from insideout.running.run import Run
 from insideout.running.tasks import Task
 
-MODES = pytest.mark.parametrize("mode", [(), (Route.UNCOMPILED,)], ids=["compiled", "plain"])
+MODES = pytest.mark.parametrize("mode", [(), (Switch.UNCOMPILED,)], ids=["compiled", "plain"])
 
 
 def listed(P, k, reach, *, interior=False):
@@ -88,7 +88,7 @@ def test_an_affine_hull_without_lattice_points():
 
 
 def test_the_birkhoff_polytope_on_workers_and_from_a_checkpoint(force):
-    force(Route.COMMIT_EACH_TASK, Route.WORKERS)
+    force(Switch.COMMIT_EACH_TASK, Switch.WORKERS)
     reports = []
 
     def stop(_stage, done, _total):
@@ -111,7 +111,7 @@ def test_normaliz_as_a_rival_gives_what_the_cones_do(P, interior, by_vertices):
     lifted = [(*v, Fraction(1, 2) - sum(v)) for v in P.vertices]
     Q = Polytope.from_vertices(lifted)
     Q = Q if by_vertices else Polytope(Q.A, Q.b, A_eq=Q.A_eq, b_eq=Q.b_eq)
-    with forcing(Route.NORMALIZ_RIVAL):
+    with forcing(Route.NORMALIZ):
         found = Q.ehrhart_series(interior, workers=1), Q.count(2, interior, workers=1), Q.volume()
     assert found[:2] == (
         Q.ehrhart_series(interior, method="cones"),
@@ -124,7 +124,7 @@ def test_normaliz_as_a_rival_gives_what_the_cones_do(P, interior, by_vertices):
 def test_a_runner_up_can_take_over(force, caplog):
     problem = catalog.get("queens:3")
     expected = problem.ehrhart_series()
-    force(Route.RUNNER_UP)
+    force(Switch.RIVAL_WINS)
     with caplog.at_level(logging.INFO, "insideout"):
         assert problem.ehrhart_series(workers=1) == expected
     assert "rival" in caplog.text and not workers()

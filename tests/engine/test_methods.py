@@ -18,7 +18,7 @@ from insideout.engine.choosing import pieces as ehrhart
 from insideout.engine.choosing.survey import symmetry_of
 from insideout.engine.enumeration.levels import Backtracking
 from insideout.engine.triangulation.bulk import BulkSum
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, Switch, forcing
 
 METHODS = ("regions", "flats", "sweep", "cones")
 
@@ -46,7 +46,7 @@ def test_methods_agree_with_each_other_and_with_enumeration(problem):
             assert problem.ehrhart_quasipolynomial(method=method) == function
 
 
-@pytest.mark.parametrize("routes", [[Route.PINNED_BASIS], []], ids=["pinned basis", "filtered"])
+@pytest.mark.parametrize("routes", [[Switch.PINNED_BASIS], []], ids=["pinned basis", "filtered"])
 @pytest.mark.parametrize("shape", [[[2, 0], [0, 1]], [[1, 1], [-1, 2]], [[3, 1], [1, 2]]])
 def test_linear_symmetries_that_break_the_lattice_are_not_used(shape, routes, force):
     force(*routes)
@@ -81,7 +81,7 @@ def test_one_series_for_each_orbit_of_regions():
 def test_canonical_labels_give_what_a_listed_group_does(method, force):
     problem = catalog.get("semimagic-squares:3")
     expected = problem.ehrhart_series(method=method)
-    force(Route.CANONICAL_LABELS)
+    force(Switch.UNLISTED_GROUP)
     assert problem.ehrhart_series(method=method) == expected
 
 
@@ -235,10 +235,10 @@ def test_every_route_to_one_series_agrees_with_normaliz(problem):
     assert bulk.add(3, facets, 2)
     assert total(bulk.take_terms()).reduced() == expected.scaled(3).stretched(2).reduced()
     for route in (
-        Route.SWEPT_PIECES,
-        Route.CONE_PIECES,
-        Route.SMALL_COORDINATES,
-        Route.NORMALIZ_PIECES,
+        Route.SWEPT_PIECE,
+        Route.CONE_PIECE,
+        Switch.SMALL_COORDINATES,
+        Route.NORMALIZ_PIECE,
     ):
         with forcing(route):
             assert total(ehrhart.closed_terms(facets, unimodular=False)).reduced() == expected
@@ -281,7 +281,7 @@ def test_compiled_code_hands_back_what_is_past_its_bounds(facets):
 def test_normaliz_gives_what_the_decompositions_do(method, force):
     problems = [catalog.get("queens:3"), catalog.get("magilatin-squares:3,sum")]
     expected = [problem.ehrhart_series() for problem in problems]
-    force(Route.NORMALIZ_PIECES)
+    force(Route.NORMALIZ_PIECE)
     assert [problem.ehrhart_series(method=method) for problem in problems] == expected
 
 
@@ -296,10 +296,10 @@ def test_a_hypersimplex_is_swept():
 
 
 @pytest.mark.parametrize(
-    "routes", [[Route.CANONICAL_LABELS], []], ids=["canonical labels", "listed group"]
+    "routes", [[Switch.UNLISTED_GROUP], []], ids=["canonical labels", "listed group"]
 )
 def test_kalais_formula(routes, force):
-    force(*routes, Route.SUBSETS_BY_ORBITS)
+    force(*routes, Route.CLOSED_SETS)
     sums = table_of(catalog.get("simplex-skeleton:6,2"), {}).sums
     assert sum(p(1, 1) * prod(factors) ** 2 for factors, p in sums.items()) == 6**6
 

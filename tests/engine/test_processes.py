@@ -12,7 +12,7 @@ from jupyter_client.manager import start_new_kernel
 from processes import have_ended, servers, status, wait_for, workers
 
 from insideout import catalog
-from insideout.overrides import Route
+from insideout.routes import Switch
 from insideout.running.run import Run
 
 WITH_A_THREAD = "threading.Thread(target=time.sleep, args=(999,), daemon=True).start()"
@@ -103,7 +103,7 @@ time.sleep(999)
 
 
 def test_a_server_is_kept_between_calls_and_replaced_if_it_dies(force):
-    force(Route.FORK_SERVER)
+    force(Switch.FORK_SERVER)
     parents = []
     for call in range(3):
         with Run({"timeout": 60}, None) as run:
@@ -115,7 +115,7 @@ def test_a_server_is_kept_between_calls_and_replaced_if_it_dies(force):
 
 
 def test_a_served_worker_has_the_callers_present_folder_and_settings(force, monkeypatch):
-    force(Route.FORK_SERVER)
+    force(Switch.FORK_SERVER)
     for name in "ab":
         os.mkdir(name)
         monkeypatch.chdir(name)

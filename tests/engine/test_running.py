@@ -17,7 +17,7 @@ from processes import have_ended, wait_for, workers
 import insideout as io
 from insideout import catalog
 from insideout.cli.app import run as run_command
-from insideout.overrides import Route
+from insideout.routes import Switch
 from insideout.running.run import Run
 
 QUEENS = catalog.get("queens:4")
@@ -32,9 +32,9 @@ import psutil, insideout
 print("imported")
 seen = set()
 def note(*_): seen.update(child.pid for child in psutil.Process().children())
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, forcing, Switch
 queens = insideout.catalog.get("queens:4")
-with forcing(Route.WORKERS):
+with forcing(Switch.WORKERS):
     print(queens.ehrhart_quasipolynomial(workers=2, progress=note)(5), len(seen))
 """
 
@@ -66,7 +66,7 @@ def test_the_library_is_silent_unless_asked(capfd, caplog):
 
 
 @pytest.mark.parametrize("method", ["regions", "flats"])
-@pytest.mark.parametrize("routes", [[], [Route.FORK_SERVER]], ids=["forked", "served"])
+@pytest.mark.parametrize("routes", [[], [Switch.FORK_SERVER]], ids=["forked", "served"])
 def test_a_killed_worker_is_replaced(eager_workers, caplog, method, routes, force):
     force(*routes)
     killed = []
@@ -103,7 +103,7 @@ def test_a_task_is_retried_once_and_then_is_an_error(eager_workers):
 
 
 def test_workers_are_recycled(eager_workers, force):
-    force(Route.FRESH_WORKER_EACH_TASK)
+    force(Switch.FRESH_WORKER_EACH_TASK)
     with Run({"workers": 2}, None) as run:
         assert len(set(run.map(worker_id, None, [(0,)] * 4, ""))) == 4
 

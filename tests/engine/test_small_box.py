@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from insideout import Polytope
 from insideout.engine.sweep.diagram import count_in_small_box
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, forcing
 
 
 def box(lows, highs):
@@ -39,7 +39,7 @@ def test_the_count_is_that_of_the_listed_box(data, n, size):
         all(slack(r, x) >= 0 for r in inequalities) and not any(slack(r, x) for r in equations)
         for x in product(*[range(a, b + 1) for a, b in zip(lows, highs, strict=True)])
     )
-    with forcing(Route.SMALL_BOX):
+    with forcing(Route.DIAGRAM):
         assert count_in_small_box(inequalities, equations) == expected
 
 

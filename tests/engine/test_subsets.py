@@ -19,10 +19,10 @@ from insideout.engine.choosing.subsets import subset_sums
 from insideout.engine.subsets.merging import merging_in, sums_by_merging
 from insideout.engine.subsets.reduction import reduced
 from insideout.engine.subsets.sums import PLAIN, RING, At
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, Switch, forcing
 from insideout.running.run import Run
 
-WAYS = [Route.PACKED_LEVELS, Route.EXACT_LEVELS, Route.UNCOMPILED, Route.SUBSETS_BY_ORBITS]
+WAYS = [Route.PACKED_MERGING, Route.EXACT_MERGING, Switch.UNCOMPILED, Route.CLOSED_SETS]
 POINTS = st.sampled_from([At(), At(y=0), At(x=0), At(y=1), At(2, 2), At(2, 0)])
 
 
@@ -81,7 +81,7 @@ def test_subdivided_and_doubled_graphs_have_kirchhoffs_number_of_trees(seed):
 def test_orbits_take_vectors_of_equal_weights(force):
     edges = [(end, (u, v)) for u, v in combinations(range(5), 2) for end in (u, v)]
     expected = [io.tutte_polynomial(CellComplex.from_graph(e)) for e in (edges, edges + edges[:1])]
-    force(Route.SUBSETS_BY_ORBITS)
+    force(Route.CLOSED_SETS)
     assert expected == [
         io.tutte_polynomial(CellComplex.from_graph(e)) for e in (edges, edges + edges[:1])
     ]
@@ -97,7 +97,7 @@ def test_classes_that_no_row_shows_are_found():
 
 def test_counts_past_64_bits(force):
     """Spanning trees: Monagan, FPSAC 2012. Acyclic orientations of the grid: OEIS A080690."""
-    force(Route.PACKED_LEVELS)
+    force(Route.PACKED_MERGING)
     grid = catalog.get("grid:8,8")
     assert io.tutte_polynomial(grid)(2, 0) == 7059965159455454640307807067492
     assert io.n_acyclic_orientations(grid) == 7059965159455454640307807067492
@@ -131,7 +131,7 @@ def test_a_large_surface_keeps_its_torsion():
 
 @pytest.mark.parametrize("route", WAYS[:2])
 def test_an_interrupted_run_replays_nothing(route, force):
-    force(route, Route.SUBSETS_BY_MERGING)
+    force(route, Route.EXACT_MERGING)
     X, seen = catalog.get("grid:4,5"), []
 
     def interrupt(stage, done, total):

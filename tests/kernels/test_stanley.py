@@ -5,12 +5,12 @@ from math import comb
 from insideout.algebra.generating import total
 from insideout.algebra.lattices import identity
 from insideout.engine.triangulation.bulk import BulkSum
-from insideout.overrides import Route, forcing
+from insideout.routes import Switch, forcing
 
 
 def is_declined(rows):
     """Run uncompiled too, where a write past the end of an array would raise."""
-    with forcing(Route.UNCOMPILED):
+    with forcing(Switch.UNCOMPILED):
         plain = BulkSum().add(1, rows, 1)
     assert BulkSum().add(1, rows, 1) == plain
     return not plain

@@ -13,10 +13,10 @@ from insideout.engine.subsets.merging import merging_in, sums_by_merging
 from insideout.engine.subsets.states import Mover
 from insideout.engine.subsets.sums import RING, At, Weights
 from insideout.kernels.loading import compiled, is_compiled
-from insideout.overrides import Route, forcing
+from insideout.routes import Route, forcing
 from insideout.running.run import Run
 
-LEVELS = pytest.mark.parametrize("route", [Route.EXACT_LEVELS, Route.PACKED_LEVELS])
+LEVELS = pytest.mark.parametrize("route", [Route.EXACT_MERGING, Route.PACKED_MERGING])
 
 
 def by_merging(vectors, weights, route):
@@ -53,12 +53,12 @@ def test_large_vectors(route, bits):
 def test_large_weights(weight):
     vectors = [(1, 0), (0, 1), (1, 1), (1, -1), (1, 0), (0, 1), (2, 1), (1, 1), (1, 0)]
     weights = [weight] * len(vectors)
-    assert by_merging(vectors, weights, Route.PACKED_LEVELS) == directly(vectors, weights)
+    assert by_merging(vectors, weights, Route.PACKED_MERGING) == directly(vectors, weights)
 
 
 def test_many_heavy_moves_into_one_state():
     edges = [[(v == a) - (v == b) for v in range(9)] for a, b in combinations(range(9), 2)]
-    assert by_merging(edges, [2**28 - 2] * 36, Route.PACKED_LEVELS) == {(): (2**28 - 1) ** 36}
+    assert by_merging(edges, [2**28 - 2] * 36, Route.PACKED_MERGING) == {(): (2**28 - 1) ** 36}
 
 
 @pytest.mark.skipif(not is_compiled(), reason="Python's integers never overflow")

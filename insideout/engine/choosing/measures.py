@@ -34,7 +34,7 @@ from insideout.engine.model.charts import tightest
 from insideout.engine.model.description import is_small
 from insideout.engine.model.problem import direct_factors
 from insideout.engine.triangulation.bulk import BulkSum, terms_of
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.keys import spelled
 
 Factors = tuple[Matrix, ...]
@@ -187,7 +187,7 @@ class _Value(Tally):
 
     def __init__(self, unimodular: bool, k: int, by_cones: bool) -> None:
         super().__init__(unimodular)
-        self._k, self._by_cones = k, by_cones or is_forced(Route.VALUES_OF_PIECES)
+        self._k, self._by_cones = k, by_cones or is_on(Switch.VALUES_OF_PIECES)
         self._value = lru_cache(_REMEMBERED)(self._factor_value)
 
     def _factor_value(self, facets: Matrix, t: int) -> int:

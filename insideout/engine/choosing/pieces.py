@@ -19,7 +19,7 @@ from insideout.engine.model.problem import Problem, has_unimodular_rows
 from insideout.engine.sweep.swept import SWEEP_PLANNING_SECONDS, plan_sweeps
 from insideout.engine.triangulation.bulk import terms_of
 from insideout.engine.triangulation.segments import segment_terms
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, is_wanted
 from insideout.running.costs import bounded
 from insideout.running.run import Run
 from insideout.running.tasks import Task
@@ -41,15 +41,15 @@ def closed_terms(
 ) -> list[GeneratingFunction]:
     """Return terms that sum to the series; adding them is left to a larger, cheaper sum."""
     dim = len(facets[0]) - 1
-    if is_forced(Route.CONE_PIECES):
+    if is_wanted(Route.CONE_PIECE):
         return [plan_cones(facets, FUNCTION).function()]
     if dim == 1:
         return segment_terms(facets)
-    if dim == 2 and not is_forced(Route.NORMALIZ_PIECES) and (terms := terms_of(facets)):
+    if dim == 2 and not is_wanted(Route.NORMALIZ_PIECE) and (terms := terms_of(facets)):
         return terms
     if not has_few_vertices(facets):
-        if dim >= _MIN_SWEPT_DIMENSION or is_forced(Route.SWEPT_PIECES):
-            limit = 1.0 if is_forced(Route.SWEPT_PIECES) else series_seconds(facets)
+        if dim >= _MIN_SWEPT_DIMENSION or is_wanted(Route.SWEPT_PIECE):
+            limit = 1.0 if is_wanted(Route.SWEPT_PIECE) else series_seconds(facets)
             if plan := plan_sweeps(Problem(dim, facets, unimodular=unimodular), limit):
                 return [plan.function()]
         if dim >= polyhedra.MAX_WIDTH_FOR_WALLS:

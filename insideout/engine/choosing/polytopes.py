@@ -21,7 +21,7 @@ from insideout.engine.choosing.shape import guessed_volume
 from insideout.engine.model.description import Description, generators_of, in_own_lattice
 from insideout.engine.model.reciprocity import reciprocal
 from insideout.engine.sweep.diagram import count_in_small_box
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, Switch, is_on, is_wanted
 from insideout.running.costs import HOPELESS_SECONDS, bounded
 from insideout.running.race import Allowance
 from insideout.running.run import Run
@@ -49,7 +49,7 @@ def runner_up_allowance(estimate: float, other: float) -> Allowance:
     """Give a runner-up more of the time, the nearer the favourite comes to its estimate."""
 
     def allowance(own: float, _expected: float) -> float:
-        if is_forced(Route.RUNNER_UP):
+        if is_on(Switch.RIVAL_WINS):
             return math.inf
         overrun = own - _OVERRUN * estimate - _PATIENCE_SECONDS
         return overrun * min(_RUNNER_UP_SHARE, own / max(other, _PATIENCE_SECONDS))
@@ -117,13 +117,13 @@ def against_normaliz(
     run: Run, polytope: Description, favourite: Callable[[], T], rival: Task, k: int | None = 0
 ) -> T:
     """Race on a lone polytope: for its count at k > 0, its series (None) or its volume (0)."""
-    if run.settings.method != AUTO or (polytope.is_small and not is_forced(Route.NORMALIZ_RIVAL)):
+    if run.settings.method != AUTO or (polytope.is_small and not is_wanted(Route.NORMALIZ)):
         return favourite()
     is_light = polytope.is_light
     least_seconds = cache(partial(_least_seconds, polytope, k))
 
     def allowance(own: float, expected: float) -> float:
-        if is_forced(Route.NORMALIZ_RIVAL):
+        if is_wanted(Route.NORMALIZ):
             return math.inf
         has_few_facets = _has_few_facets(polytope)
         least = least_seconds(has_few_facets)

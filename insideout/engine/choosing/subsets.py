@@ -32,7 +32,7 @@ from insideout.engine.subsets.sums import (
 )
 from insideout.engine.subsets.upgrade import upgraded
 from insideout.errors import ConsistencyError, LimitError
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, is_wanted
 from insideout.running.costs import duration, refuse_if_hopeless
 from insideout.running.memory import total_bytes
 from insideout.running.run import Run
@@ -63,11 +63,11 @@ def _planned(columns: Columns, alike: Columns, at: At, use_symmetry: bool) -> _P
 
     def orbits_seconds(merging: float) -> float:
         is_quick = merging < max(_LEAST_SEARCH_SECONDS, 2 * _SECONDS_PER_PAIR * len(alike) ** 2)
-        is_ruled_out = is_forced(Route.SUBSETS_BY_MERGING) or len(alike) > _MAX_SYMMETRIC_VECTORS
+        is_ruled_out = is_wanted(Route.EXACT_MERGING) or len(alike) > _MAX_SYMMETRIC_VECTORS
         return math.inf if is_quick or is_ruled_out else by_orbits().seconds
 
     merging = plan_merging(columns, at, orbits_seconds)
-    if is_forced(Route.SUBSETS_BY_ORBITS) or orbits_seconds(merging.seconds) < merging.seconds:
+    if is_wanted(Route.CLOSED_SETS) or orbits_seconds(merging.seconds) < merging.seconds:
         return by_orbits()
     return _Plan(merging, merging.seconds)
 

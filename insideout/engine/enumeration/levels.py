@@ -23,7 +23,7 @@ from insideout.engine.choosing.survey import Survey
 from insideout.engine.choosing.ways import Estimate, PointMethod, Topic
 from insideout.engine.model.problem import Problem, hermite_frame
 from insideout.engine.sweep.frontier import SECONDS_PER_STEP, cell_seconds
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, is_wanted
 from insideout.running.costs import HOPELESS_SECONDS, bounded
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
@@ -173,7 +173,7 @@ class BacktrackingMethod(PointMethod):
     def first_guess(self, survey: Survey) -> float | None:
         if survey.k is None or not 0 < survey.problem.dim <= _MAX_DIMENSION:
             return None
-        if is_forced(Route.BACKTRACKING):
+        if is_wanted(Route.ENUMERATION):
             return 0
         is_quick = survey.is_large_polytope and _lifting_seconds(survey) < _WORTH_ESTIMATING_SECONDS
         return SECONDS_PER_STEP if is_quick else _WORTH_ESTIMATING_SECONDS
@@ -187,7 +187,7 @@ class BacktrackingMethod(PointMethod):
         seconds = SECONDS_PER_STEP * survey.problem.dim + cell_seconds(search.work())
         # Each share takes about a second.
         n_shares = min(4 ** ceil(math.log(1 + seconds, 4)), _MAX_SHARES)
-        if is_forced(Route.BACKTRACKING):
+        if is_wanted(Route.ENUMERATION):
             return Estimate(0, (n_shares, projects))
         return Estimate(seconds if seconds < HOPELESS_SECONDS else math.inf, (n_shares, projects))
 

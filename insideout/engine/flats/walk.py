@@ -44,7 +44,7 @@ from insideout.engine.symmetry.images import MAX_ORDER, Images, masks_of
 from insideout.engine.symmetry.orbits import Orbits, label_seconds, orbit_count, orbits_of
 from insideout.errors import ConsistencyError
 from insideout.kernels.loading import all_fit
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, is_wanted
 from insideout.running.costs import HOPELESS_SECONDS, LONGEST_PROBE_SECONDS, seconds_of
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
@@ -137,7 +137,7 @@ def visit_by_labels(context: tuple[Search, int, bool], level: Level) -> tuple[An
 
 
 def _goes_by_images(search: Search) -> bool:
-    return search.symmetry.order <= MAX_ORDER and not is_forced(Route.LABELLED_FLATS)
+    return search.symmetry.order <= MAX_ORDER and not is_wanted(Route.LABELS)
 
 
 def _visit_level(

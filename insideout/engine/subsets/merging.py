@@ -28,7 +28,7 @@ from insideout.engine.subsets.snapshots import Level, Snapshots
 from insideout.engine.subsets.sums import ONE, PLAIN, At, Sums, Weights
 from insideout.errors import InsideOutError, LimitError
 from insideout.kernels.loading import is_compiled
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, is_on, is_wanted
 from insideout.running.run import Run
 
 _STAGE = "facets"
@@ -132,7 +132,7 @@ def sums_by_merging(
         lazily = _VECTORS_PER_ENTRY * n * n <= m
         is_strip = lazily and plan.exact_seconds < plan.packed_seconds
         is_worth = n >= _WORTH_PACKING and not is_strip and is_compiled()
-        packs = is_forced(Route.PACKED_LEVELS) or (is_worth and not is_forced(Route.EXACT_LEVELS))
+        packs = is_wanted(Route.PACKED_MERGING) or (is_worth and not is_on(Route.EXACT_MERGING))
         if isinstance(level, ExactLevel) and packs and moves_of(j):
             level = PackedLevel.of(level, run.tick) or level
         if isinstance(level, PackedLevel):

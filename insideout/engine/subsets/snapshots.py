@@ -10,7 +10,7 @@ from insideout.algebra.lattices import height
 from insideout.engine.subsets.exact import ExactLevel, Frame
 from insideout.engine.subsets.packed import PackedLevel
 from insideout.engine.subsets.sums import from_terms, terms_of
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.run import Run
 
 Level = ExactLevel | PackedLevel
@@ -69,5 +69,5 @@ class Snapshots:
         if isinstance(level, PackedLevel):
             cost = (level.states.nbytes + level.limbs.nbytes) / _BYTES_PER_SECOND
         interval = max(_LEAST_INTERVAL_SECONDS, _WORK_PER_SAVING * cost)
-        if time.monotonic() - self._saved_at > interval or is_forced(Route.COMMIT_EACH_TASK):
+        if time.monotonic() - self._saved_at > interval or is_on(Switch.COMMIT_EACH_TASK):
             self.save(done, level)

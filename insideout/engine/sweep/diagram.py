@@ -12,7 +12,7 @@ import numpy as np
 
 from insideout.algebra.exact import negated
 from insideout.algebra.lattices import INT64_SAFE, Array, Rows, exact_array, exact_product, height
-from insideout.overrides import Route, is_forced
+from insideout.routes import Route, is_wanted
 
 # In lower dimension, or with more values, projections and vertex cones are quicker.
 _MIN_DIMENSION, _MAX_WIDTH = 16, 4
@@ -95,7 +95,7 @@ def _count(normals: Array, constants: Array, is_equation: Array, widths: list[in
 def count_in_small_box(inequalities: Rows, equations: Rows) -> int | None:
     """Count the integer points; None if the rows show no small box, or the search grows large."""
     n = len((*inequalities, *equations)[0]) - 1
-    if n < (1 if is_forced(Route.SMALL_BOX) else _MIN_DIMENSION):
+    if n < (1 if is_wanted(Route.DIAGRAM) else _MIN_DIMENSION):
         return None
     if (box := _box([*inequalities, *equations, *map(negated, equations)], n)) is None:
         return None

@@ -30,7 +30,7 @@ from insideout.engine.sweep.frontier import (
 from insideout.engine.sweep.shortcuts import first_dilation, last_value, value_at_zero
 from insideout.engine.sweep.slices import Fixing, fixings
 from insideout.engine.sweep.trellis import Outline, Trellis
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.costs import refuse_if_hopeless
 from insideout.running.keys import saved_as, tag_of
 from insideout.running.run import Run
@@ -107,7 +107,7 @@ def _takes_shortcuts(run: Run, problem: Problem, trellis: Trellis) -> bool:
     if _is_saved(run, (problem, trellis), grouped(trellis, dilations, strict=strict)[0]):
         return False
     seconds = sweep_seconds(trellis, dilations, strict=strict)
-    return seconds > _WORTH_SHORTCUTS_SECONDS or is_forced(Route.SLICES)
+    return seconds > _WORTH_SHORTCUTS_SECONDS or is_on(Switch.SLICES)
 
 
 def _width_seconds(problem: Problem, k: int) -> float:

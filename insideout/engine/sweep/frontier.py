@@ -23,7 +23,7 @@ from insideout.engine.sweep.slices import (
 from insideout.engine.sweep.trellis import Step, Trellis, box_of, cells, size_of
 from insideout.errors import LimitError
 from insideout.kernels.loading import is_compiled
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.costs import bounded
 
 MAX_CELLS = 250_000_000
@@ -60,7 +60,7 @@ def forms_to_fix(arrays: Arrays) -> list[Vector]:
     """Choose the forms by whose values one dilate is cut into tasks."""
     if 0 in arrays.sizes():
         return []
-    if is_forced(Route.SLICES):
+    if is_on(Switch.SLICES):
         return slicing_forms(arrays, MAX_CELLS, 0, math.inf)[:2]
     return slicing_forms(arrays, MAX_CELLS, _CELLS_PER_TASK, _WASTE_FOR_TASKS)
 
@@ -128,7 +128,7 @@ def count_points(
     if 0 in arrays.sizes():
         return [0] * len(dilations)
     arrays = arrays.fixed(dict(fixing))
-    parts = windows(arrays, 0, len(trellis.steps), 1 if is_forced(Route.SLICES) else CACHED_CELLS)
+    parts = windows(arrays, 0, len(trellis.steps), 1 if is_on(Switch.SLICES) else CACHED_CELLS)
     if (largest := largest_array(arrays, parts)) > MAX_CELLS:
         if len(dilations) > 1:
             return [count_points(trellis, range(k, k + 1), strict=strict)[0] for k in dilations]

@@ -28,7 +28,7 @@ from insideout.algebra.lattices import (
     transpose,
 )
 from insideout.backends.bliss import VERSION, Graph
-from insideout.overrides import Route, is_forced
+from insideout.routes import Switch, is_on
 from insideout.running.keys import spelled
 
 _FALSE_GENERATORS_STUDIED = 16
@@ -57,7 +57,7 @@ class Symmetry:
     def is_listed(self) -> bool:
         """Tell whether a pass over the whole group costs less than a canonical label."""
         is_small = self.order * self.size * ((self.size + 63) // 64) <= _MAX_TABLE
-        return not self.colours or (is_small and not is_forced(Route.CANONICAL_LABELS))
+        return not self.colours or (is_small and not is_on(Switch.UNLISTED_GROUP))
 
     def key_text(self) -> str:
         # Only what the names of orbits depend on.
@@ -85,7 +85,7 @@ def find_symmetry(
         return graph
     if _preserve_lattice(rows, np.array(generators)).all():
         return graph
-    if graph.order > _MAX_FILTERED_ORDER or is_forced(Route.PINNED_BASIS):
+    if graph.order > _MAX_FILTERED_ORDER or is_on(Switch.PINNED_BASIS):
         # Settle for the maps that also permute ± a basis of the lattice.
         frame = [side for row in identity(width) for side in (row, negated(row))]
         return _automorphisms([*rows, *frame], [*colours, *[2] * len(frame)], m)[1]
