@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from math import ceil, floor
 
 from insideout.algebra.exact import Vector, negated
-from insideout.algebra.lattices import dot, hermite, transpose
+from insideout.algebra.lattices import hermite, transpose
 from insideout.backends import polyhedra
+from insideout.engine.enumeration.levels import Enumerator, levels_by_ranges
 from insideout.engine.model.charts import chart_of
 from insideout.reductions.cases import cell_of, cells_of
-from insideout.reductions.logic import FALSE, NONZERO_AT, Condition, atoms_of, holds_at
+from insideout.reductions.logic import FALSE, Condition, atoms_of, holds_at
 
 
 def bounding_box(formula: Condition, n: int) -> list[tuple[int, int]] | None:
@@ -34,45 +37,33 @@ def bounding_box(formula: Condition, n: int) -> list[tuple[int, int]] | None:
     return [(min(a for a, _ in ends), max(b for _, b in ends)) for ends in zip(*boxes, strict=True)]
 
 
-def solutions_of(formula: Condition, n: int) -> Iterator[Vector]:
-    """Fix one variable after another, within what the rows and the later ranges allow."""
+def _holds(parts: list[Condition], n: int, point: Vector) -> bool:
+    padded = (*point, *[0] * (n - len(point)), 1)
+    return all(holds_at(part, padded) for part in parts)
+
+
+def enumerator_of(formula: Condition, n: int) -> Enumerator | None:
+    """Give None if there is plainly no solution; there must be a variable."""
     if (box := bounding_box(formula, n)) is None:
-        return
+        return None
     cell = cell_of(formula, n)
     # In echelon form from the last column, each equation solves for a variable as early as it can.
     equations = [
         *cell.equations,
         *[(*r[-2::-1], r[-1]) for r in hermite([(*e[-2::-1], e[-1]) for e in cell.equations])],
     ]
-    limits: list[list[tuple[Vector, int]]] = [[] for _ in range(n)]
-    for row in (*cell.inequalities, *equations, *map(negated, equations)):
-        room = 0
-        for j in reversed(range(n)):
-            limits[j] += [(row, room)] * bool(row[j])
-            room += max(row[j] * box[j][0], row[j] * box[j][1])
-    due: list[list[Condition]] = [[] for _ in range(n + 1)]
-    for part in (*[(NONZERO_AT, row) for row in cell.hyperplanes], *cell.clauses):
-        due[
-            max((j + 1 for _, row in atoms_of(part) for j in range(n) if row[j]), default=0)
-        ].append(part)
-    point = [0] * n + [1]
+    rows = (*cell.inequalities, *equations, *map(negated, equations))
+    levels = levels_by_ranges(rows, cell.hyperplanes, box)
+    due: defaultdict[int, list[Condition]] = defaultdict(list)
+    for clause in cell.clauses:
+        due[max(j for _, row in atoms_of(clause) for j in range(n) if row[j])].append(clause)
+    for j, parts in due.items():
+        levels[j] = levels[j]._replace(test=partial(_holds, parts, n))
+    return Enumerator(levels, box)
 
-    def completions(j: int) -> Iterator[Vector]:
-        if not all(holds_at(part, point) for part in due[j]):
-            return
-        if j == n:
-            yield tuple(point[:n])
-            return
-        low, high = box[j]
-        for row, room in limits[j]:
-            slack = dot(row, point) + room
-            if row[j] > 0:
-                low = max(low, -(slack // row[j]))
-            else:
-                high = min(high, slack // -row[j])
-        for value in range(low, high + 1):
-            point[j] = value
-            yield from completions(j + 1)
-        point[j] = 0
 
-    yield from completions(0)
+def solutions_of(formula: Condition, n: int) -> Iterator[Vector]:
+    if not n:
+        yield from [()] * (formula != FALSE)
+    elif enumerator := enumerator_of(formula, n):
+        yield from enumerator.points()

@@ -16,7 +16,7 @@ from insideout.backends import normaliz
 from insideout.complexes.table import table_of
 from insideout.engine.choosing import pieces as ehrhart
 from insideout.engine.choosing.survey import symmetry_of
-from insideout.engine.enumeration.levels import Backtracking
+from insideout.engine.enumeration.backtracking import Backtracking
 from insideout.engine.triangulation.bulk import BulkSum
 from insideout.routes import Route, Switch, forcing
 

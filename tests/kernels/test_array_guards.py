@@ -9,7 +9,7 @@ import pytest
 from insideout import Arrangement, InsideOutPolytope, Polytope
 from insideout.algebra.lattices import exact_array, exact_product, identity, parallel_classes
 from insideout.backends.normaliz import _has_large_minors
-from insideout.engine.enumeration.levels import Backtracking
+from insideout.engine.enumeration.backtracking import Backtracking
 from insideout.engine.model.problem import Problem
 from insideout.engine.sweep.diagram import count_in_small_box
 from insideout.verification import enumeration

@@ -6,7 +6,7 @@ from insideout.algebra.exact import shown
 from insideout.engine.choosing.cones import ConesMethod
 from insideout.engine.choosing.sweeps import SweptSeriesMethod
 from insideout.engine.choosing.ways import Method, PointMethod, Topic
-from insideout.engine.enumeration.levels import BacktrackingMethod
+from insideout.engine.enumeration.backtracking import BacktrackingMethod
 from insideout.engine.flats.walk import FlatsMethod
 from insideout.engine.regions.walk import RegionsMethod
 from insideout.engine.sweep.dilates import SweepMethod

@@ -6,5 +6,5 @@ cones, whatever the volume.
 
 `walk` lists simplicial cones at the vertices, and `splitting` cuts those of large determinant.
 `characters`, `expansions` and `shares` evaluate the rest modulo primes; `adding` is the loop over
-them. `summing` runs those steps as tasks, and `counting` chooses the primes and recovers the answer.
+them. `summing` runs those steps as tasks, and `counting` picks the primes and recovers the answer.
 """

@@ -77,7 +77,7 @@ class Shares:
 
     @cython.cfunc
     def add_residue(self, characters: Characters, row: Int) -> Nothing:
-        """Add a split cone, for the residue of k that the characters' phases and gaps are set to."""
+        """Add a split cone, for the residue of k that the phases and gaps are set to."""
         self._add_up_terms(characters)
         shift = self._gap_rate(characters)
         for lowest in range(len(self.polynomial) - 1):
