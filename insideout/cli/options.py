@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import re
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
@@ -164,7 +163,9 @@ running = _together(
         "--memory-limit", metavar="SIZE", help="Give up a count that needs more, such as 4GB."
     ),
     click.option(
-        "--progress/--no-progress", default=None, help="Show progress; by default on a terminal."
+        "--progress/--no-progress",
+        default=None,
+        help="Show progress; by default after a few seconds, on a terminal.",
     ),
     click.option("--explain", is_flag=True, help="Say which method is chosen, and why."),
     click.option("--force", is_flag=True, help="Start a job even if it looks out of reach."),
@@ -181,8 +182,6 @@ def counting_options(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Turn the flags of `running` into the library's options, keeping a cluster connected."""
     options = dict(given)
     scheduler, explain = options.pop("scheduler"), options.pop("explain")
-    if options["progress"] is None:
-        options["progress"] = sys.stderr.isatty()
     if (options["memory_limit"] or "").strip().isdigit():
         raise InputError("--memory-limit needs a unit, as in 4GB or 500MB")
     settings_of(options)

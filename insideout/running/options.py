@@ -35,7 +35,8 @@ class Options(TypedDict, total=False):
     memory_limit : bytes, or text such as "4GB"
         Raise LimitError once the job's processes on this machine hold more.
     progress : bool or callable
-        Show progress on standard error, or call ``progress(stage, done, total)``.
+        Show progress on standard error, or call ``progress(stage, done, total)``. By default it
+        is shown after a few seconds, in a terminal or a notebook.
     force : bool
         Start a job even if the planner finds it hopeless.
     """
@@ -61,7 +62,7 @@ class Settings(NamedTuple):
     checkpoint: str | None = None
     timeout: float | None = None
     memory_limit: int | None = None
-    progress: bool | ProgressCallback = False
+    progress: bool | ProgressCallback | None = None
     force: bool = False
 
 
