@@ -28,10 +28,15 @@ class Record:
         with located(self.file):
             thing, format = self._parse()
         polytope = thing.polytope if isinstance(thing, InsideOutPolytope) else thing
-        if isinstance(polytope, Polytope) and format != "json" and polytope._given.is_empty:
+        if isinstance(polytope, Polytope) and format != "json" and _is_known_empty(polytope):
             other = "; hyperplanes would need format='arrangement'" * (format == "relations")
             doubt(f"{self.file}, read as {format}, is an empty polytope{other}")
         return thing, format
+
+
+def _is_known_empty(polytope: Polytope) -> bool:
+    """Finding facets is left to a count, under its limits."""
+    return polytope._given.has_halfspaces and polytope._given.is_empty
 
 
 def records_of(source: Source, kind: str, format: str | None) -> Iterator[Record]:

@@ -6,11 +6,12 @@ when they are asked for. Rows are those of `charts`; a point has its denominator
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from insideout.algebra.exact import Matrix, Vector, negated
+from insideout.algebra.exact import Matrix, Vector, negated, primitive
 from insideout.algebra.lattices import (
     coordinates,
     exact_array,
@@ -82,6 +83,10 @@ class Description:
         return not has_origin and self.chart is None
 
     @property
+    def has_halfspaces(self) -> bool:
+        return "halfspaces" in self._found
+
+    @property
     def has_chart(self) -> bool:
         return "chart" in self._found
 
@@ -104,13 +109,15 @@ class Description:
     def is_small(self) -> bool:
         if self.points:
             return is_small(min(self.ambient_dim, len(self.points) - 1), 3 * len(self.points))
+        if not self.has_halfspaces:
+            return False
         inequalities, equations = self.halfspaces
         return is_small(self.ambient_dim - (rank(equations) if equations else 0), len(inequalities))
 
     @property
     def is_light(self) -> bool:
         """Tell whether the chart and a plan take some milliseconds at most."""
-        if self.points:
+        if self.points or not self.has_halfspaces:
             return False
         rows = [*self.halfspaces[0], *self.halfspaces[1]]
         return (
@@ -131,6 +138,19 @@ class Description:
         inequalities, equations = self.halfspaces
         hull = kernel(equations, self.ambient_dim + 1)
         return self.ambient_dim, tuple(sorted(set(inequalities))), hull
+
+
+class Deferred(Description):
+    """A polytope whose rows are dear to find, so that a count finds them under its limits."""
+
+    def __init__(self, ambient_dim: int, find: Callable[[], tuple[Matrix, Matrix]]) -> None:
+        super().__init__(ambient_dim)
+        self._found.clear()
+        self._find = find
+
+    def _find_halfspaces(self) -> tuple[Matrix, Matrix]:
+        inequalities, equations = self._find()
+        return tuple(map(primitive, inequalities)), tuple(map(primitive, equations))
 
 
 def _is_plainly_bounded(inequalities: Matrix, equations: Matrix, n: int) -> bool:

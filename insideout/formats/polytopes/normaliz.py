@@ -4,18 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 from insideout.algebra.exact import Matrix, RationalVector, cleared, negated
 from insideout.algebra.lattices import dot, identity, pairings
 from insideout.backends import normaliz
+from insideout.engine.model.description import Deferred
 from insideout.errors import InputError
 from insideout.formats.polytopes.cdd_latte import hull, matrix_lines
-from insideout.formats.polytopes.normaliz_lattices import implicit_points, lattice_of
+from insideout.formats.polytopes.normaliz_lattices import (
+    implicit_points,
+    implicit_points_among,
+    in_basis,
+    lattice_of,
+)
 from insideout.formats.polytopes.normaliz_syntax import GENERATORS, NormalizFile
 from insideout.formats.text.source import Source
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
-from insideout.geometry.polytope import Polytope, from_slack_rows
+from insideout.geometry.polytope import Polytope, described, from_slack_rows
 
 _INHOMOGENEOUS = {
     "vertices",
@@ -106,11 +114,17 @@ def _implicitly_graded(
     """Take the hull of a cone's extreme rays, as if the grading were 1 on them."""
     basis = [row[:-1] for row in (lattice or identity(file.dim + 1))[:-1]]
     cone = [[cleared(row[:-1]) for row in rows] for rows in (inequalities, equations, excluded)]
-    if generators := [cleared(row) for kind in GENERATORS for row in file.rows[kind] if any(row)]:
+    generators = [cleared(row) for kind in GENERATORS for row in file.rows[kind] if any(row)]
+    rays = in_basis(generators, basis) if basis and not any(cone) else None
+    if generators and not rays:
         for rows, more in zip(cone, normaliz.hull(generators), strict=False):
             rows += more
     walls, level, faces = (pairings(rows, basis) for rows in cone)
-    if not basis or (points := implicit_points(walls, level, len(basis))) is None:
+    if rays:
+        points = implicit_points_among(rays)
+    else:
+        points = implicit_points(walls, level, len(basis)) if basis else None
+    if points is None:
         raise InputError(
             f"line {min(file.lines.values(), default=1)}: this is a cone, and no integer form is 1 "
             "on its extreme rays; add a 'grading', whose slice at degree 1 is the polytope"
@@ -121,6 +135,41 @@ def _implicitly_graded(
         if faces
         else polytope
     )
+
+
+class _Frame(NamedTuple):
+    """The file's d coordinates, less the last if it is dropped, or those of its lattice."""
+
+    d: int
+    drop: bool
+    lattice: Matrix | None
+
+    @property
+    def step(self) -> int:
+        return self.lattice[-1][-1] if self.lattice else 1
+
+    @property
+    def n(self) -> int:
+        # If the lattice has no point at t = 1, the multiple of its last vector stays a coordinate.
+        return len(self.lattice) - (self.step == 1) if self.lattice else self.d - self.drop
+
+    def rows(self, matrix: Sequence[RationalVector]) -> Matrix:
+        found = tuple(cleared((*r[:-2], r[-2] + r[-1]) if self.drop else r) for r in matrix)
+        if not self.lattice:
+            return found
+        return tuple((*row, *[0] * (self.step > 1)) for row in pairings(found, self.lattice))
+
+    def halfspaces(
+        self,
+        inequalities: list[RationalVector],
+        equations: list[RationalVector],
+        within: Polytope | None = None,
+    ) -> tuple[Matrix, Matrix]:
+        if within is not None:
+            inequalities = [*inequalities, *within._inequalities]
+            equations = [*within._equations, *equations]
+        level = [(*[0] * (self.n - 1), self.step, -1)] * (self.step > 1)
+        return self.rows(inequalities), (*filter(any, self.rows(equations)), *level)
 
 
 def read_normaliz(source: Source) -> Polytope | InsideOutPolytope:
@@ -144,33 +193,19 @@ def read_normaliz(source: Source) -> Polytope | InsideOutPolytope:
         return _implicitly_graded(file, inequalities, equations, excluded, lattice)
     # Where the slice is "last coordinate = 1", that coordinate is dropped.
     drop = lattice is None and form is not None and form == identity(d)[-1]
-    if (points := _points(file, form)) is not None:
-        if points and not inequalities and not equations and lattice is None:
-            return hull([point[: d - drop] for point in points], d - drop)
-        generated = hull(points, d)
-        inequalities += generated._inequalities
-        equations += generated._equations
+    if (points := _points(file, form)) and not inequalities and not equations and lattice is None:
+        return hull([point[: d - drop] for point in points], d - drop)
     if form is not None and not drop:
         equations.append((*form, -1))
-    # If the lattice has no point at t = 1, the multiple of its last vector stays a coordinate.
-    step = lattice[-1][-1] if lattice else 1
-    n = len(lattice) - (step == 1) if lattice else d - drop
-
-    def finished(matrix: Sequence[RationalVector]) -> Matrix:
-        found = tuple(cleared((*row[:-2], row[-2] + row[-1]) if drop else row) for row in matrix)
-        return (
-            tuple((*row, *[0] * (step > 1)) for row in pairings(found, lattice))
-            if lattice
-            else found
-        )
-
-    level = [(*[0] * (n - 1), step, -1)] * (step > 1)
-    polytope = from_slack_rows(
-        finished(inequalities), (*filter(any, finished(equations)), *level), n
-    )
+    frame = _Frame(d, drop, lattice)
+    if points is None:
+        polytope = from_slack_rows(*frame.halfspaces(inequalities, equations), frame.n)
+    else:
+        find = partial(frame.halfspaces, inequalities, equations, hull(points, d))
+        polytope = described(Deferred(frame.n, find))
     if not excluded:
         return polytope
-    faces = finished(excluded)
+    faces = frame.rows(excluded)
     arrangement = Arrangement([row[:-1] for row in faces], [-row[-1] for row in faces])
     return InsideOutPolytope(polytope, arrangement, include_boundary=True)
 

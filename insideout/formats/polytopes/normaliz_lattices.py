@@ -5,9 +5,11 @@ A polytope's points are integer, so a file with another lattice is read in a bas
 
 from __future__ import annotations
 
-from insideout.algebra.exact import Matrix, Vector, integer_matrix
+from insideout.algebra.exact import Matrix, Vector, integer_matrix, negated, primitive
 from insideout.algebra.lattices import (
+    Rows,
     coordinates,
+    dot,
     hermite,
     identity,
     kernel,
@@ -15,7 +17,7 @@ from insideout.algebra.lattices import (
     saturation,
     transpose,
 )
-from insideout.backends import normaliz
+from insideout.backends import normaliz, polyhedra
 from insideout.engine.model.charts import subspace_basis
 from insideout.errors import InputError
 from insideout.formats.polytopes.normaliz_syntax import NormalizFile
@@ -51,11 +53,31 @@ def lattice_of(file: NormalizFile) -> Matrix | None:
     return tuple((*row[1:], row[0]) for row in (*directions, origin))
 
 
+def _has_grading(rays: Matrix) -> bool:
+    own = coordinates(rays, saturation(rays, len(rays[0])))
+    grading = subspace_basis([(*row, -1) for row in own], len(own[0]))
+    return bool(grading and grading[-1][-1] == 1)
+
+
 def implicit_points(inequalities: Matrix, equations: Matrix, width: int) -> Matrix | None:
     """Give a cone's extreme rays, if an integer form is 1 on them all, as Normaliz requires."""
     rays, lines = normaliz.generators(inequalities or [(0,) * width], equations)
-    if lines or not rays:
+    return rays if rays and not lines and _has_grading(rays) else None
+
+
+def in_basis(generators: Rows, basis: Rows) -> Matrix | None:
+    """Give the primitive rays in a lattice's coordinates; None if one is outside its span."""
+    relations = [kernel(transpose([negated(g), *basis]), len(basis) + 1) for g in generators]
+    return tuple(dict.fromkeys(primitive(r[0][1:]) for r in relations)) if all(relations) else None
+
+
+def implicit_points_among(rays: Matrix) -> Matrix | None:
+    """Do as `implicit_points` for a cone's generators, without its facets, which may be many."""
+    if _has_grading(rays):
+        return rays
+    own = coordinates(rays, saturation(rays, len(rays[0])))
+    inside = polyhedra.relative_interior(own)
+    if not all(dot(row, inside) for row in own):  # the cone holds a line
         return None
-    own = coordinates(rays, saturation(rays, width))
-    grading = subspace_basis([(*row, -1) for row in own], len(own[0]))
-    return rays if grading and grading[-1][-1] == 1 else None
+    extreme = tuple(rays[i] for i in polyhedra.walls(own))
+    return extreme if _has_grading(extreme) else None
