@@ -137,7 +137,3 @@ def tracing() -> Iterator[Trace]:
 
 def names_in(trace: Trace) -> tuple[str, ...]:
     return tuple(route.value for route in Route if route in trace)
-
-
-def is_wanted(route: Route) -> bool:
-    return route in _OVERRIDES.get().forced

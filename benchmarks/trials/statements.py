@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 import insideout as io
-from insideout.routes import Switch, forcing
+from insideout.routes import Route, forcing
 from trials.geometric import require
 
 COMPARISONS = {
@@ -83,7 +83,7 @@ def box(n, low, high):
 
 
 def compare(problem, direct, rng, tally):
-    with forcing(*[Switch.VALUES_OF_PIECES] * (rng.random() < 0.05)):
+    with forcing(*[Route.INTERPOLATION] * (rng.random() < 0.05)):
         series = problem.ehrhart_series(workers=1)
     function, start, k = series.quasipolynomial(), series.agrees_from, rng.randint(0, 9)
     require(series.coefficients(7) == list(map(direct, range(7))), "series", problem)

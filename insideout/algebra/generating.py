@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import gcd, lcm
 from typing import Any
@@ -81,15 +81,18 @@ class GeneratingFunction:
 
     @classmethod
     def from_values(cls, values: Sequence[int], first: int, poles: Poles) -> GeneratingFunction:
-        """Recover f from f(first), f(first + 1), ..., given a proven denominator."""
-        denominator, length = expanded(poles), degree_of(poles)
-        shifted = cls(fmpz_poly(list(values)).mul_low(denominator, length), poles)
+        """Recover f from f(first), f(first + 1), ..., given a proven denominator.
+
+        From 0 on, values beyond the denominator's degree are first terms that follow no formula.
+        """
+        length = max(degree_of(poles), 0 if first else len(values))
+        shifted = cls(fmpz_poly(list(values)).mul_low(expanded(poles), length), poles)
         if first == 0:
             return shifted
         if first < 0:
             return cls.from_values(shifted.values(length - first)[-first:], 0, poles)
         earlier = shifted.reflected().values(first + 1)[:0:-1]
-        return cls.from_values([*earlier, *values], 0, poles)
+        return cls.from_values([*earlier, *values][:length], 0, poles)
 
     def plain(self) -> Plain:
         return tuple(map(int, self.numerator.coeffs())), self.poles
@@ -156,7 +159,7 @@ class GeneratingFunction:
         poles = product_poles(self.poles, other.poles)
         n = degree_of(poles) + max(self.n_exceptions, other.n_exceptions)
         values = [a * b for a, b in zip(self.values(n), other.values(n), strict=True)]
-        return GeneratingFunction(fmpz_poly(values).mul_low(expanded(poles), n), poles).reduced()
+        return GeneratingFunction.from_values(values, 0, poles).reduced()
 
     @property
     def n_exceptions(self) -> int:
@@ -188,3 +191,14 @@ def total(functions: Iterable[GeneratingFunction]) -> GeneratingFunction:
         paired = [a + b for a, b in zip(layer[::2], layer[1::2], strict=False)]
         layer = paired + layer[2 * len(paired) :]
     return layer[0] if layer else ZERO
+
+
+def pointwise_product(
+    factors: Sequence[GeneratingFunction], tick: Callable[[], None] = lambda: None
+) -> GeneratingFunction:
+    """Multiply the functions of one or more series, in a balanced tree; `tick` may interrupt."""
+    if len(factors) == 1:
+        return factors[0]
+    tick()
+    halves = factors[: len(factors) // 2], factors[len(factors) // 2 :]
+    return pointwise_product(halves[0], tick).pointwise(pointwise_product(halves[1], tick))

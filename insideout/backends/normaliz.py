@@ -15,7 +15,7 @@ from flint import fmpz_poly
 
 from insideout.algebra.cyclotomic import Poles, poles_of
 from insideout.algebra.exact import Matrix, Vector, shown
-from insideout.algebra.generating import ZERO, GeneratingFunction, total
+from insideout.algebra.generating import ZERO, GeneratingFunction
 from insideout.algebra.lattices import (
     INT64_SAFE,
     Rows,
@@ -229,7 +229,7 @@ class GradedCone:
         self._cone.compute("HilbertSeries", "NoGradingDenom", "OnlyCyclotomicHilbSer")
         report = _CYCLOTOMIC_REPORT.search(self._report())
         if report is None:
-            return total(GradedCone(self.rays, are_points=True).stanley_series())
+            return GradedCone(self.rays, are_points=True).series()
         poles = tuple((int(n), int(m)) for n, m in re.findall(r"(\d+):(\d+)", report[2]))
         sign = (-1) ** dict(poles)[1]  # its first factor is z - 1
         return _checked([sign * int(c) for c in report[1].split()], poles)
@@ -246,18 +246,6 @@ class GradedCone:
                     return report.read()
         except (OSError, AttributeError, library.normaliz_error, library.pynormaliz_error):
             return ""
-
-    def stanley_series(self) -> list[GeneratingFunction]:
-        """Fetch the series as one term for each set of vertex denominators of a simplex."""
-        simplices, rays = self._cone.result("StanleyDec")
-        numerators: dict[tuple[int, ...], list[int]] = {}
-        for key, offsets in simplices:
-            degrees = [rays[i][-1] for i in key]
-            numerator = numerators.setdefault(tuple(sorted(degrees)), [0] * sum(degrees))
-            determinant = len(offsets)
-            for offset in offsets:
-                numerator[dot(offset, degrees) // determinant] += 1
-        return [GeneratingFunction(fmpz_poly(n), poles_of(e)) for e, n in numerators.items()]
 
 
 def _as_pair(value: Any) -> Sequence[int]:

@@ -14,8 +14,7 @@ from insideout.cli.options import with_own_checkpoint
 from insideout.complexes.complex import CellComplex
 from insideout.complexes.functions import FUNCTIONS, POLYTOPES
 from insideout.complexes.sharing import SharedTable
-from insideout.engine.choosing.methods import names_for
-from insideout.engine.choosing.ways import Topic
+from insideout.engine.choosing.methods import Topic, names_for
 from insideout.errors import InputError, LimitError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from math import gcd, prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from insideout.algebra import lattices
 from insideout.algebra.exact import Matrix, Vector, integer, integer_matrix, items, shown
@@ -17,7 +17,9 @@ from insideout.complexes import cells
 from insideout.complexes.cells import Cells, LowerMaps
 from insideout.errors import InputError, doubt
 from insideout.geometry.base import Immutable
+from insideout.geometry.plans import Plan, plan_of
 from insideout.geometry.region import sign_vector
+from insideout.running.options import Options
 
 
 class Homology(NamedTuple):
@@ -359,6 +361,22 @@ class CellComplex(Immutable):
             for s, column in zip(signs, self._cells.columns, strict=True)
         )
         return from_cells(replace(self._cells, columns=columns))
+
+    def plan(self, function: str, **options: Unpack[Options]) -> Plan:
+        """Say how one of the six functions, given by its name, would be computed, and why.
+
+        Examples
+        --------
+        >>> catalog.get("complete-graph:5").plan("modular_chromatic").routes
+        ('peeling',)
+        """
+        from insideout.complexes.functions import FUNCTIONS
+
+        if not isinstance(function, str) or function not in FUNCTIONS:
+            raise InputError(
+                f"function must be one of {', '.join(FUNCTIONS)}, not {shown(function)}"
+            )
+        return plan_of(partial(FUNCTIONS[function], self), options)
 
     def _subject(self) -> Any:
         if len(self.ridges) * len(self.facets) > cells.MAX_ENTRIES:

@@ -15,8 +15,7 @@ from insideout.complexes.graphs import chromatic_polynomial, from_chromatic, goe
 from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
 from insideout.complexes.table import FOR_KIND, FOR_PERIOD, from_toric_count, table_of
 from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
-from insideout.engine.choosing.methods import require_applicable
-from insideout.engine.choosing.ways import Topic
+from insideout.engine.choosing.methods import Topic, require_applicable
 from insideout.errors import InputError
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.running.options import Options, settings_of
@@ -78,6 +77,7 @@ def _modular(X: Any, kind: str, options: Mapping[str, Any]) -> QuasiPolynomial:
     require_applicable(method, Topic.MODULAR)
     if method != "regions":
         return table_of(X, options, FOR_KIND[kind]).modular(kind)
+    options = {**options, "method": "auto"}  # the union is the method; its pieces may go any way
     if kind == "flow":
         return modular_flow_polytope(X).ehrhart_quasipolynomial(**options)
     return from_toric_count(X, kind, modular_tension_polytope(X).ehrhart_quasipolynomial(**options))

@@ -11,9 +11,11 @@ from flint import fmpq_poly
 
 from insideout.algebra.quasipolynomial import QuasiPolynomial, from_polynomial
 from insideout.complexes.complex import CellComplex
+from insideout.engine.choosing.chooser import takes
 from insideout.engine.choosing.subsets import subset_sums
 from insideout.engine.subsets.modular import coloring_terms
 from insideout.engine.subsets.sums import COLORINGS
+from insideout.routes import Route
 from insideout.running.options import settings_of
 from insideout.running.run import Run
 
@@ -55,10 +57,12 @@ def chromatic_polynomial(X: CellComplex, options: Mapping[str, Any]) -> fmpq_pol
     with Run(options, X._subject) as run:
         if len(edges) < len(X.facets):  # a loop
             return fmpq_poly()
-        degrees = Counter(_peel(neighbours))
+        degrees = Counter(_peel(neighbours) if takes(Route.PEELING) else ())
         row = {v: i for i, v in enumerate(neighbours)}
         core = {((row[u], -1), (row[v], 1)): None for u, v in edges if u in row and v in row}
         sums = subset_sums(run, tuple(core), COLORINGS, "subsets of the core")
+    if not sums:  # only a plan was asked for
+        return fmpq_poly()
     peeled = prod(fmpq_poly([-degree, 1]) ** n for degree, n in degrees.items())
     # The Tutte polynomial has the rank as its degree in x.
     return peeled * fmpq_poly(coloring_terms(sums, int(sums[()].degrees()[0]), len(row))[()])

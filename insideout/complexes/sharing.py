@@ -17,8 +17,8 @@ from insideout.complexes.graphs import (
     goes_by_chromatic,
 )
 from insideout.complexes.table import FOR_KIND, Table, table_of
-from insideout.engine.choosing.methods import AUTO, names_for
-from insideout.engine.choosing.ways import Topic
+from insideout.engine.choosing.methods import Topic, names_for
+from insideout.engine.choosing.ways import AUTO
 from insideout.errors import LimitError
 
 

@@ -11,9 +11,8 @@ from insideout.algebra.exact import Vector
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.tutte import TuttePolynomial
 from insideout.complexes.complex import CellComplex, as_complex
-from insideout.engine.choosing.methods import require_applicable
+from insideout.engine.choosing.methods import Topic, require_applicable
 from insideout.engine.choosing.subsets import subset_sums
-from insideout.engine.choosing.ways import Topic
 from insideout.engine.subsets.modular import (
     Terms,
     coloring_terms,

@@ -27,16 +27,11 @@ from insideout.algebra.lattices import bits, identity
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.sparse import sparse_rank, sparse_vectors
 from insideout.algebra.tutte import TuttePolynomial, tutte_from
-from insideout.engine.choosing import solve
-from insideout.engine.choosing.methods import require_applicable
+from insideout.engine.choosing.arrangements import intervals_of, whitney_numbers
+from insideout.engine.choosing.methods import Topic, require_applicable
 from insideout.engine.choosing.subsets import subset_sums
-from insideout.engine.choosing.ways import Topic
-from insideout.engine.flats.intervals import (
-    Intervals,
-    affine_count_modulo,
-    flats_with_covers,
-    interval_table,
-)
+from insideout.engine.flats.indicators import affine_count_modulo
+from insideout.engine.flats.intervals import Intervals, poset_of_flats
 from insideout.engine.model.charts import Chart
 from insideout.engine.model.description import Description
 from insideout.engine.model.problem import Problem, problem_of
@@ -45,6 +40,7 @@ from insideout.engine.subsets.sums import COLORINGS
 from insideout.errors import InputError
 from insideout.geometry.base import Immutable, linear_system, slack_rows
 from insideout.geometry.counting import Question
+from insideout.geometry.plans import Plan, plan_of
 from insideout.geometry.reading import hyperplanes_of
 from insideout.geometry.region import Region, sign_vectors
 from insideout.running.options import Options
@@ -169,7 +165,7 @@ class Arrangement(Immutable):
         problem, rows = self._distinct()
         with Run(options, self._question.subject) as run:
             table = partial(
-                run.call, interval_table, problem, run.settings.symmetry, tuple(map(len, rows))
+                run.call, intervals_of, problem, run.settings.symmetry, tuple(map(len, rows))
             )
             return run.remember("intervals", table)
 
@@ -216,13 +212,13 @@ class Arrangement(Immutable):
 
         problem, rows = self._distinct()
         everywhere = [i for i, row in enumerate(self._rows) if not any(row)]
-        found, poset = flats_with_covers(problem), networkx.DiGraph()
+        (found, covers), poset = poset_of_flats(problem), networkx.DiGraph()
         nodes = {
             flat: frozenset(chain(everywhere, *[rows[i] for i in bits(flat)])) for flat in found
         }
-        for flat, (rank, mobius, covers) in found.items():
+        for flat, (rank, mobius) in found.items():
             poset.add_node(nodes[flat], dim=self.ambient_dim - rank, mobius=mobius)
-            poset.add_edges_from((nodes[flat], nodes[cover]) for cover in covers)
+        poset.add_edges_from((nodes[flat], nodes[cover]) for flat, cover in covers)
         return poset
 
     def characteristic_polynomial(self, **options: Unpack[Options]) -> QuasiPolynomial:
@@ -245,7 +241,7 @@ class Arrangement(Immutable):
                 terms = self._coloring_terms(run, tuple(row[:-1] for row in self._rows))
                 return function_of({(): sum(terms.values(), fmpz_poly())})
             problem = run.call(question.problem)
-            whitney = [] if problem is None else solve.whitney_numbers(run, problem)
+            whitney = [] if problem is None else whitney_numbers(run, problem)
         return QuasiPolynomial([*[0] * (n + 1 - len(whitney)), *whitney[::-1]])
 
     def characteristic_quasipolynomial(self, **options: Unpack[Options]) -> QuasiPolynomial:
@@ -266,6 +262,17 @@ class Arrangement(Immutable):
                 affine = tuple((*row, b) for row, b in zip(rows, sides, strict=True))
                 return run.call(affine_count_modulo, affine, self.ambient_dim)
             return function_of(self._coloring_terms(run, rows))
+
+    def plan(self, **options: Unpack[Options]) -> Plan:
+        """Say how the characteristic polynomial, or with "regions" the regions, would be counted.
+
+        Examples
+        --------
+        >>> print(catalog.get("braid:5").plan())
+        flats (dimension 5, 10 hyperplanes); estimates: flats ...
+        """
+        by_regions = options.get("method") == "regions"
+        return plan_of(self.n_regions if by_regions else self.characteristic_polynomial, options)
 
     def _coloring_terms(self, run: Run, normals: Matrix) -> Terms:
         columns = sparse_vectors(normals)

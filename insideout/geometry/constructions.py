@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from math import factorial, prod
-from typing import Any
+from typing import Any, ClassVar
 
 from flint import fmpz_poly
 
@@ -19,11 +19,14 @@ from insideout.engine.model.charts import dilation_row
 from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
 from insideout.geometry.operations import minkowski_sum
+from insideout.routes import Route
 from insideout.running.run import Run
 
 
 class Construction(Description, ABC):
     """A description with a shortcut to its counts."""
+
+    route: ClassVar[Route]
 
     def __init__(self, ambient_dim: int) -> None:
         super().__init__(ambient_dim)
@@ -45,6 +48,8 @@ class Zonotope(Construction):
     Its count is the sum, over the independent sets S of vectors, of k^|S| times the order of the
     torsion of S (Stanley, A zonotope associated with graphical degree sequences, 1991).
     """
+
+    route = Route.ZONOTOPE
 
     def __init__(
         self,

@@ -14,7 +14,8 @@ from insideout.engine.model.reciprocity import reciprocity_sign
 from insideout.errors import InputError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.base import Immutable
-from insideout.geometry.counting import Plan, Question, dilation
+from insideout.geometry.counting import Question, dilation
+from insideout.geometry.plans import Plan
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.region import Region, is_region, sign_vector, sign_vectors
 from insideout.geometry.relations import system_of

@@ -34,6 +34,7 @@ from insideout.geometry.base import Immutable, linear_system, slack_rows
 from insideout.geometry.counting import Question, dilation, normalized_volume_of
 from insideout.geometry.faces import f_vector_of, faces_of, gorenstein_point
 from insideout.geometry.operations import linear_image, minkowski_sum, moved, polar_of, pyramid_over
+from insideout.geometry.plans import Plan
 from insideout.geometry.points import points_of, transform_of
 from insideout.geometry.products import Product
 from insideout.running.options import Options, flag
@@ -386,6 +387,17 @@ class Polytope(Immutable):
         k = dilation(k)
         at_zero = None if k else int(self.dim >= 0 and not interior)
         return self._question(interior).count(options, k, at_zero=at_zero)
+
+    def plan(self, k: int | None = None, **options: Unpack[Options]) -> Plan:
+        """Say how the whole function, or count(k), would be computed, and why.
+
+        Examples
+        --------
+        >>> print(polytopes.birkhoff(4).plan())
+        cones (dimension 9, 0 hyperplanes); estimates: cones ...
+        racing, if that is slow: Normaliz
+        """
+        return self._question(False).plan(options, None if k is None else dilation(k))
 
     @cached_property
     def _subject(self) -> Any:

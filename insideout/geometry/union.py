@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Unpack
 
 from insideout.algebra.exact import items, shown
@@ -12,14 +12,15 @@ from insideout.algebra.generating import GeneratingFunction, total
 from insideout.algebra.parts import value_of
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries, series_of
-from insideout.engine.choosing.measures import SERIES, Goal, ValueGoal
-from insideout.engine.choosing.methods import require_applicable
+from insideout.engine.choosing.measures import Series, Value
+from insideout.engine.choosing.methods import Topic, require_applicable, warn_of_stand_in
 from insideout.engine.choosing.unions import WeightedPolytope, sum_over_polytopes
-from insideout.engine.choosing.ways import Topic
+from insideout.engine.choosing.ways import AUTO
 from insideout.engine.model.description import Description
 from insideout.errors import InputError, PeriodLimitError
 from insideout.geometry.base import Immutable
-from insideout.geometry.counting import Question, dilation
+from insideout.geometry.counting import Question, dilation, smaller_than
+from insideout.geometry.plans import Plan, plan_of
 from insideout.geometry.polytope import Polytope
 from insideout.running.options import Options, flag
 from insideout.running.run import Run
@@ -93,14 +94,24 @@ class PolytopeUnion(Immutable):
         polytopes = (piece.polytope for piece in self.pieces)
         return [(1, p._inequalities, p._equations, p.ambient_dim) for p in polytopes]
 
-    def _total(self, run: Run, goal: Goal, closed: bool) -> Any:
+    def _total(self, run: Run, k: int | None, closed: bool) -> Any:
+        """Sum the closed pieces' series, or their values at k."""
+        method = run.settings.method
+        measure = (
+            Series(self._unimodular, method) if k is None else Value(k, self._unimodular, method)
+        )
+
         def compute() -> Any:
             polytopes = run.call(self._weighted, run.settings.symmetry)
-            return sum_over_polytopes(
-                run, polytopes, goal, signed=not closed, unimodular=self._unimodular
-            )
+            return sum_over_polytopes(run, polytopes, measure, signed=not closed)
 
-        return run.remember((self._checkpoint_tag, goal, closed), compute)
+        name = self._checkpoint_tag, measure, closed
+        if method == AUTO:
+            return run.remember(name, compute)
+        if run.has_begun(name):
+            warn_of_stand_in(method, "the checkpoint holds work that any method may have done")
+            return run.remember(name, compute)
+        return run.remember((*name, method), compute)
 
     def _questions(self, run: Run, closed: bool) -> list[tuple[int, Question]]:
         return [
@@ -116,7 +127,7 @@ class PolytopeUnion(Immutable):
             return total(
                 q.function(run).scaled(weight) for weight, q in self._questions(run, closed)
             )
-        function = GeneratingFunction.from_plain(self._total(run, SERIES, closed)).reduced()
+        function = GeneratingFunction.from_plain(self._total(run, None, closed)).reduced()
         return function if closed else function.reflected()
 
     def ehrhart_series(self, closed: bool = False, **options: Unpack[Options]) -> EhrhartSeries:
@@ -127,7 +138,7 @@ class PolytopeUnion(Immutable):
         >>> print(modular_flow_polytope([[1, 1, 1]]).ehrhart_series())
         2z^3/(1 - z)^3
         """
-        with Run(options, self._subject) as run:
+        with Run(options, self._subject, smaller_than(None)) as run:
             return series_of(self._function(run, flag(closed, "closed")), first=int(not closed))
 
     def ehrhart_quasipolynomial(
@@ -145,7 +156,7 @@ class PolytopeUnion(Immutable):
         2
         """
         k, closed = dilation(k), flag(closed, "closed")
-        with Run(options, self._subject) as run:
+        with Run(options, self._subject, smaller_than(k)) as run:
             require_applicable(run.settings.method, Topic.POINTS)
             if not k and not closed:
                 return 0
@@ -154,7 +165,17 @@ class PolytopeUnion(Immutable):
             try:
                 return value_of(self._function(run, closed), k)
             except PeriodLimitError:
-                return int(self._total(run, ValueGoal(k if closed else -k), closed))
+                return int(self._total(run, k if closed else -k, closed))
+
+    def plan(self, k: int | None = None, **options: Unpack[Options]) -> Plan:
+        """Say how the whole open function, or count(k), would be computed, and why.
+
+        Examples
+        --------
+        >>> modular_flow_polytope([[1, 1, 1]]).plan(method="regions").routes
+        ('piece by Normaliz',)
+        """
+        return plan_of(self.ehrhart_series if k is None else partial(self.count, k), options)
 
     def __eq__(self, other: object) -> bool:
         return self.pieces == other.pieces if isinstance(other, PolytopeUnion) else NotImplemented

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import fmpq_poly
@@ -13,9 +14,11 @@ from insideout.algebra.exact import from_flint
 from insideout.algebra.generating import GeneratingFunction, total
 from insideout.algebra.lattices import identity
 from insideout.algebra.series import EhrhartSeries, exact_series
-from insideout.engine.choosing.measures import ValueGoal
-from insideout.engine.choosing.methods import AUTO
-from insideout.engine.choosing.unions import sum_over_polytopes
+from insideout.engine.choosing.measures import Value
+from insideout.engine.choosing.methods import warn_of_stand_in
+from insideout.engine.choosing.unions import over_pieces, sum_over_polytopes
+from insideout.engine.choosing.ways import AUTO
+from insideout.engine.model.slices import interpolation_for
 from insideout.reductions.cases import Cell, cell_of, cells_of, open_inequality
 from insideout.reductions.logic import AND, AT_LEAST, Condition, joined, with_rows
 from insideout.reductions.pieces import (
@@ -27,12 +30,15 @@ from insideout.reductions.pieces import (
 )
 from insideout.reductions.subspaces import without_clauses, without_hyperplanes
 from insideout.reductions.weights import unweighted
+from insideout.routes import Route, note
 from insideout.running.run import Run
 from insideout.running.tasks import in_batches
 
 _LARGEST_BATCH = 256
 # Up to this many pieces are each planned by the engine; more are summed in batches.
 _FEW_PIECES = 12
+# A named method finds a series with constants from single counts, if it needs no more than these.
+_MOST_NAMED_COUNTS = 1000
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,29 @@ class Sum:
         yield from grouped.values()
 
 
+def _by_named_method(run: Run, pieces: list[tuple[int, Cell]]) -> list[GeneratingFunction] | None:
+    """Interpolate the method's own single counts; where that cannot be, warn and give None."""
+    method, solved = run.settings.method, [(w, s) for w, cell in pieces if (s := slices_of(cell))]
+    if run.has_saved(sum_pieces, None, in_batches(pieces, _LARGEST_BATCH)):
+        warn_of_stand_in(method, "the checkpoint holds work that any method may have done")
+        return None
+    # The row 1 ≥ 0 gives the width, where a cell has no other.
+    plans = [
+        run.call(interpolation_for, (*s.inequalities, (0,) * (s.dim + 1) + (1,))) for _, s in solved
+    ]
+    if not all(plans) or sum(plan.length for plan in plans if plan) > _MOST_NAMED_COUNTS:
+        warn_of_stand_in(
+            method, f"the constants would need over {_MOST_NAMED_COUNTS} single counts"
+        )
+        return None
+    note(Route.INTERPOLATION)
+    return [
+        slices.in_parameter(plan.series(partial(count_slice, run, slices))).scaled(weight)
+        for (weight, slices), plan in zip(solved, plans, strict=True)
+        if plan
+    ]
+
+
 def _series_of_cells(run: Run, cells: list[tuple[int, Cell]]) -> GeneratingFunction:
     found, pieces = [], []
     for weight, cell in cells:
@@ -72,10 +101,11 @@ def _series_of_cells(run: Run, cells: list[tuple[int, Cell]]) -> GeneratingFunct
         else:
             flats = run.call(without_hyperplanes, cell, run.settings.symmetry)
             pieces += [(weight * sign, flat) for sign, flat in flats]
-    if pieces:
-        totals = run.map(sum_pieces, None, in_batches(pieces, _LARGEST_BATCH), "pieces")
-        found += map(GeneratingFunction.from_plain, totals)
-    return total(found)
+    is_named = pieces and run.settings.method != AUTO
+    if is_named and (named := _by_named_method(run, pieces)) is not None:
+        return total([*found, *named])
+    totals = over_pieces(run, sum_pieces, None, pieces, _LARGEST_BATCH) if pieces else ()
+    return total([*found, *map(GeneratingFunction.from_plain, totals)])
 
 
 def series_of_sum(run: Run, summed: Sum) -> EhrhartSeries:
@@ -102,7 +132,7 @@ def _count_of_cells(run: Run, cells: list[tuple[int, Cell]], k: int) -> int:
             rows = tuple((*row[:-2], row[-2] * t + row[-1]) for row in slices.inequalities)
             pieces.append((weight, rows, (), slices.dim))
     if pieces:
-        count += sum_over_polytopes(run, pieces, ValueGoal(1), signed=False, unimodular=False)
+        count += sum_over_polytopes(run, pieces, Value(1), signed=False)
     return count
 
 

@@ -1,29 +1,29 @@
 """Counting one polyhedron, less some hyperplanes, for every value of its one parameter.
 
 If the rows all pass through one integer point, perhaps after x ≥ 1 is read as x > 0, that point is
-the apex of a cone, and the engine counts the dilates of its slice. Other polyhedra go to Normaliz.
+the apex of a cone, and the engine counts the dilates of its slice. Other polyhedra have routes of
+their own.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 from flint import fmpz_poly
 
 from insideout.algebra.cyclotomic import MAX_ORDER
 from insideout.algebra.exact import Matrix, Vector
-from insideout.algebra.generating import GeneratingFunction, Plain, total
-from insideout.algebra.lattices import blocks, dot, identity, kernel, pairings
-from insideout.backends import normaliz
-from insideout.engine.choosing.pieces import Referee, closed_terms
+from insideout.algebra.generating import GeneratingFunction, Plain, pointwise_product, total
+from insideout.algebra.lattices import blocks, dot, kernel, pairings
+from insideout.engine.choosing.pieces import Piece, measured
+from insideout.engine.choosing.statements import series_of_slices
 from insideout.engine.model.charts import subspace_basis
 from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
 from insideout.geometry.counting import Question
 from insideout.reductions.cases import Cell, cell_of
-from insideout.reductions.interpolation import planned_interpolation
 from insideout.reductions.logic import AND, AT_LEAST, FALSE, NONZERO_AT, atom, joined
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
@@ -164,7 +164,6 @@ class PieceSums:
     """Sums the series of many polyhedra, and remembers their direct factors."""
 
     def __init__(self, _context: object = None) -> None:
-        self._referee = Referee()
         self._factor = lru_cache(_REMEMBERED)(self._factor_series)
         self._product = lru_cache(_REMEMBERED)(self._product_series)
 
@@ -172,20 +171,17 @@ class PieceSums:
         dim = len(rows[0]) - 2
         found = as_question(Slices(dim, rows, (), 0, 1, 0, None))
         if found is None or found[0].hyperplanes:
-            if plan := planned_interpolation(rows):
-                return plan.series()
-            series, delay = normaliz.graded_points([*rows, identity(dim + 2)[dim]])
-            return series.delayed(delay)
+            return series_of_slices(rows)
         question, delay = found
         assert question.chart is not None
-        terms = closed_terms(question.chart.facets, unimodular=False, referee=self._referee)
+        closed = GeneratingFunction.from_plain(measured(Piece(question.chart.facets, False, None)))
         if question.boundary:
-            return total(terms).delayed(delay)
-        return reciprocal(total(terms), dim).delayed(-1).delayed(delay + 1)
+            return closed.delayed(delay)
+        return reciprocal(closed, dim).delayed(-1).delayed(delay + 1)
 
     def _product_series(self, factors: tuple[Matrix, ...]) -> GeneratingFunction:
         series = list(map(self._factor, factors))
-        return reduce(GeneratingFunction.pointwise, series) if series else _EVERY_K
+        return pointwise_product(series) if series else _EVERY_K
 
     def series(self, slices: Slices) -> GeneratingFunction:
         return slices.in_parameter(self._product(tuple(_factors(slices.inequalities))))

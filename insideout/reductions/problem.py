@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, Unpack
 
@@ -14,11 +15,14 @@ from insideout.algebra.expressions import Tree
 from insideout.algebra.lattices import dot
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
-from insideout.engine.choosing.methods import AUTO, require_applicable
-from insideout.engine.choosing.ways import Topic
-from insideout.errors import InputError
+from insideout.engine.choosing.chooser import rehearsal
+from insideout.engine.choosing.methods import Topic, require_applicable
+from insideout.engine.choosing.statements import Stated, count_of_statement
+from insideout.errors import InputError, LimitError
 from insideout.geometry.base import Immutable
+from insideout.geometry.counting import smaller_than
 from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.geometry.plans import Plan, plan_of
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.reading import DECLARATION, placed_entries
 from insideout.geometry.statements import Form
@@ -44,12 +48,10 @@ from insideout.reductions.weights import polynomial_of, ring_of
 from insideout.reductions.writing import assumptions_of, name_of, polytope_text, sympy_text
 from insideout.running.options import Options
 from insideout.running.run import Run
-from insideout.running.tasks import Task
 
 _PARAMETER_LINE = re.compile(r"(?i)\s*parameters?\s*[:\s](.*)")
-# Listing the solutions races against the reductions once a formula has this many clauses.
-_MANY_CLAUSES = 8
-_LISTING_SHARE, _LISTING_DELAY_SECONDS = 0.5, 0.1
+# The constructor gives the check of `up_to` this long; then each count does it, under its limits.
+_CHECKING_SECONDS = 2.0
 
 
 def _listed(value: Any, place: str) -> list[Any]:
@@ -135,6 +137,8 @@ class CountingProblem(Immutable):
     _weight: Tree
     _maps: list[dict[str, Form]]
     _group: Group | None
+    # The values of the parameters at which the maps are known to be symmetries; None is all.
+    _checked: set[Vector | None]
 
     def __init__(
         self,
@@ -202,9 +206,10 @@ class CountingProblem(Immutable):
                         for x in columns
                     )
                 )
-        self._set(_maps=maps)
+        self._set(_maps=maps, _checked=set())
         if len(self.parameters) < 2 and maps:
-            with Run({}, None) as run:
+            options = {"timeout": _CHECKING_SECONDS, "workers": 1}
+            with suppress(LimitError), Run(options, None) as run:
                 self._require_symmetric(run, None if self.parameters else ())
         for text, matrix in zip(self._map_texts, matrices, strict=True):
             with at_place(f"the map {shown(text)}"):
@@ -231,8 +236,10 @@ class CountingProblem(Immutable):
         fixed = with_rows(formula, lambda row: (*row[:n], 0, dot(row[n:], (*values, 1))))
         return value_of_sum(run, Sum(fixed, n, weight), 0)
 
-    def _require_symmetric(self, run: Run, values: Sequence[int] | None) -> None:
+    def _require_symmetric(self, run: Run, values: Vector | None) -> None:
         """Compare each map's formula with the problem's; where they differ, count the misfits."""
+        if self._checked & {values, None} or rehearsal() is not None:
+            return
         zero = EhrhartSeries([], []) if values is None else 0
         for text, images in zip(self._map_texts, self._maps, strict=True):
             (own, moved), floors, n = self._statement.conditions([{}, images])
@@ -243,10 +250,15 @@ class CountingProblem(Immutable):
             change = self._polynomial(n, values, images) - self._polynomial(n, values, {})
             if change != 0 and self._total(run, inside, n, change**2, values) != zero:
                 raise InputError(f"the map {shown(text)} does not preserve the weight")
+        self._checked.add(values)
 
-    def _average(self, run: Run, values: Sequence[int] | None) -> Any:
-        """Average over the group the totals of the fixed solutions, by Burnside's lemma."""
+    def _prepare(self, run: Run, values: Vector | None) -> None:
         require_applicable(run.settings.method, Topic.POINTS)
+        with run.by_any_method():
+            self._require_symmetric(run, values)
+
+    def _average(self, run: Run, values: Vector | None) -> Any:
+        """Average over the group the totals of the fixed solutions, by Burnside's lemma."""
         formula, n, m = self._statement.formula, self._statement.n, len(self.variables)
         weight = self._polynomial(n, values, {})
         if self._group is None:
@@ -272,11 +284,7 @@ class CountingProblem(Immutable):
             raise InputError(
                 f"give a value for {' and '.join(names)}, as in count({example}), with no keyword"
             )
-        values = tuple(integer(given[name], name, minimum=0) for name in names)
-        if len(names) > 1 and self._maps:
-            with Run({}, None) as run:
-                self._require_symmetric(run, values)
-        return values
+        return tuple(integer(given[name], name, minimum=0) for name in names)
 
     def _formula_at(self, values: Vector) -> Condition:
         n = self._statement.n
@@ -302,7 +310,11 @@ class CountingProblem(Immutable):
         >>> list(CountingProblem("1 <= a <= b; a + b = n").points(6))
         [(1, 5), (2, 4), (3, 3)]
         """
-        return self._points(self._values(k))
+        values = self._values(k)
+        if self._maps:
+            with Run({}, None) as run:
+                self._require_symmetric(run, values)
+        return self._points(values)
 
     def count(self, k: Any = None, **options: Unpack[Options]) -> Rational:
         """Return the number of solutions or orbits at k, or the sum of their weights.
@@ -316,18 +328,11 @@ class CountingProblem(Immutable):
         """
         values = self._values(k)
         clauses = cell_of(self._statement.formula, self._statement.n).clauses
-        with Run(options, self._subject) as run:
-            reduced = partial(self._average, run, values)
-            if len(clauses) < _MANY_CLAUSES or run.settings.method != AUTO:
-                return rational(reduced(), "the count")
-            listing = Task(self._count_by_listing, (values,))
-            result = run.race(
-                reduced,
-                listing,
-                lambda own, _: _LISTING_SHARE * (own - _LISTING_DELAY_SECONDS),
-                preempt=True,
-            )
-            return rational(result, "the count")
+        smaller = smaller_than(values[0]) if len(values) == 1 else ""
+        with Run(options, self._subject, smaller) as run:
+            self._prepare(run, values)
+            ways = partial(self._average, values=values), partial(self._count_by_listing, values)
+            return rational(count_of_statement(run, Stated(*ways, len(clauses))), "the count")
 
     def ehrhart_series(self, **options: Unpack[Options]) -> EhrhartSeries:
         """Return Σ count(k) z^k, exact from k = 0.
@@ -343,7 +348,8 @@ class CountingProblem(Immutable):
                 f"a whole function needs one parameter, and this problem has "
                 f"{', '.join(self.parameters) or 'none'}; count gives single values"
             )
-        with Run(options, self._subject) as run:
+        with Run(options, self._subject, smaller_than(None)) as run:
+            self._prepare(run, None)
             series: EhrhartSeries = self._average(run, None)
         return series
 
@@ -357,6 +363,17 @@ class CountingProblem(Immutable):
         k/2 + 1    if k is even
         """
         return self.ehrhart_series(**options).quasipolynomial()
+
+    def plan(self, k: Any = None, **options: Unpack[Options]) -> Plan:
+        """Say how count(k) would be computed, and why; without k, the function of one parameter.
+
+        Examples
+        --------
+        >>> CountingProblem("0 <= x, y <= k; x + y <= 10").plan().routes
+        ('slices by Normaliz',)
+        """
+        is_whole = k is None and len(self.parameters) == 1
+        return plan_of(self.ehrhart_series if is_whole else partial(self.count, k), options)
 
     @property
     def _subject(self) -> Any:

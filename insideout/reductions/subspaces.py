@@ -7,18 +7,16 @@ Flats that a symmetry of the cell exchanges are then counted once.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import reduce
-from itertools import product
 from math import gcd
 from typing import Any
 
 from insideout.algebra.exact import Matrix, Vector, negated, primitive
 from insideout.algebra.lattices import dot, flint_matrix, transpose
 from insideout.backends.bliss import Graph
-from insideout.errors import LimitError
+from insideout.engine.flats.indicators import intersection
 from insideout.reductions.cases import Cell
 from insideout.reductions.logic import (
     AT_LEAST,
@@ -50,13 +48,7 @@ def _flat(rows: Matrix) -> Matrix | None:
 
 
 def _product(left: Expansion, right: Expansion) -> Expansion:
-    found: Counter[Matrix] = Counter()
-    for (one, a), (other, b) in product(left.items(), right.items()):
-        if (flat := _flat(one + other) if one and other else one + other) is not None:
-            found[flat] += a * b
-        if len(found) > MAX_FLATS:
-            raise LimitError(f"the equations meet in more than the limit of {MAX_FLATS} flats")
-    return {flat: c for flat, c in found.items() if c}
+    return intersection(left, right, _flat, MAX_FLATS)
 
 
 def _complement(expansion: Expansion) -> Expansion:

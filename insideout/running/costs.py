@@ -9,10 +9,7 @@ import math
 import time
 from collections.abc import Callable
 
-from insideout.errors import LimitError
-
 HOPELESS_SECONDS = 3e7  # about a year
-LONGEST_PROBE_SECONDS = 0.1
 
 
 def bounded(value: float) -> float:
@@ -41,12 +38,3 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:.0f} {unit}"
     return f"{seconds * 1000:.0f} ms"
-
-
-def refuse_if_hopeless(seconds: float, job: str, force: bool) -> None:
-    if seconds > HOPELESS_SECONDS and not force:
-        raise LimitError(
-            f"{job} looks hopeless: the estimate is {duration(seconds)} on one core. "
-            "On a polytope, count(k) may still reach a small k; "
-            "to insist, pass force=True (--force)"
-        )

@@ -5,14 +5,14 @@ from __future__ import annotations
 import logging
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from insideout.errors import LimitError
 from insideout.kernels.loading import warn_if_uncompiled
 from insideout.routes import Switch, is_on, names_in, note, tracing
-from insideout.running.costs import HOPELESS_SECONDS, refuse_if_hopeless
+from insideout.running.costs import HOPELESS_SECONDS, duration
 from insideout.running.garbage import rare_collections
 from insideout.running.keys import MISSING, digest, tag_of
 from insideout.running.memory import resident_bytes
@@ -38,10 +38,14 @@ class Run:
     """The services of one call; use it as a context manager.
 
     `subject` is plain data that identifies the user's problem, and ties a checkpoint to it; or a
-    function that gives this data, which is called only if there is a checkpoint.
+    function that gives this data, which is called only if there is a checkpoint. `smaller` names a
+    smaller question that the user could ask, if there is one.
     """
 
-    def __init__(self, options: Mapping[str, Any], subject: Any) -> None:
+    is_inner = False
+
+    def __init__(self, options: Mapping[str, Any], subject: Any, smaller: str = "") -> None:
+        self._smaller = smaller
         self.settings = settings = settings_of(options)
         self._subject = subject
         self._started = self._memory_checked = time.monotonic()
@@ -84,6 +88,16 @@ class Run:
             cleanup.callback(clear_workspaces)
             cleanup.callback(self._progress.close)
             cleanup.callback(self._pool.close)
+
+    @contextmanager
+    def by_any_method(self) -> Iterator[None]:
+        """Leave the choice free, for a side computation to which a named method does not refer."""
+        settings = self.settings
+        self.settings = settings._replace(method="auto")
+        try:
+            yield
+        finally:
+            self.settings = settings
 
     def expect(self, seconds: float) -> None:
         """Take note of the planner's estimate."""
@@ -132,7 +146,12 @@ class Run:
         self.tick()
         while seconds > HOPELESS_SECONDS and not self.settings.force and self._take_turns(True):
             self._enforce_limits()
-        refuse_if_hopeless(seconds, job, self.settings.force)
+        if seconds > HOPELESS_SECONDS and not self.settings.force:
+            advice = f"Try {self._smaller}; or, to" if self._smaller else "To"
+            raise LimitError(
+                f"{job} looks hopeless: the estimate is {duration(seconds)} on one core. "
+                f"{advice} insist, pass force=True (--force)"
+            )
 
     def _take_turns(self, waits: bool) -> bool:
         """Let each rival run if time is due to it; tell whether any did."""
@@ -180,9 +199,9 @@ class Run:
             if self._checkpoint is None
             else "the same call again, which resumes from the checkpoint"
         )
+        remedies = ", ".join(filter(None, [remedy, "another method", self._smaller]))
         return LimitError(
-            f"{limit} was reached. {self._progress.summary()}. "
-            f"Try {remedy}, another method, count(k) for small k, or {saving}"
+            f"{limit} was reached. {self._progress.summary()}. Try {remedies}, or {saving}"
         )
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
@@ -216,6 +235,13 @@ class Run:
         key = digest(digest(self._scope, tag, context), batch)
         result = MISSING if self._checkpoint is None else self._checkpoint.load(key)
         return None if result is MISSING else result
+
+    def has_saved(self, function: Callable[..., Any], context: Any, batches: Iterable[Any]) -> bool:
+        """Tell whether any of these tasks of `map` has a saved result."""
+        if (saved := self._checkpoint) is None:
+            return False
+        prefix = digest(self._scope, tag_of(function), context)
+        return any(saved.load(digest(prefix, batch)) is not MISSING for batch in batches)
 
     def save_state(self, name: str, value: Any, buffers: Sequence[memoryview]) -> None:
         """Save plain data and raw bytes, in place of what was saved under this name before."""
@@ -262,6 +288,10 @@ class Run:
     def report(self, stage: str, done: int, total: int) -> None:
         self._progress.update(stage, done, total)
 
+    def forecast(self, stage: str, done: int, expected: int) -> None:
+        """Report a stage whose total is only estimated."""
+        self._progress.forecast(stage, done, expected)
+
     def _execute(self, jobs: list[tuple[int, Task]], bytes_each: int) -> Iterator[tuple[int, Any]]:
         if self.settings.executor is not None:
             from insideout.running.executors import run_on
@@ -282,3 +312,10 @@ class Run:
             done += 1
             self.tick()
         yield from self._pool.run(jobs[done:], self.tick, bytes_each)
+
+
+def inner_run() -> Run:
+    """Give the services for a choice inside a task: no workers, no limits, and no need to close."""
+    run = Run({"workers": 1, "progress": False, "force": True}, None)
+    run.is_inner = True
+    return run

@@ -42,7 +42,7 @@ class _Order(IntEnum):
 
 def main(descriptor: int) -> None:
     """Carry out the caller's orders until it has gone."""
-    importlib.import_module("insideout.engine.choosing.solve")  # for the workers to inherit
+    importlib.import_module("insideout.engine.choosing.polytopes")  # for the workers to inherit
     requests = socket.socket(fileno=descriptor)
     requests.setblocking(True)
     forks: dict[int, Fork] = {}

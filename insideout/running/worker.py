@@ -28,7 +28,7 @@ _OWN_VARIABLES = "INSIDEOUT_"
 
 def _may_fork() -> bool:
     is_alone = len(sys._current_frames()) == 1
-    return is_alone and sys.platform == "linux" and not is_on(Switch.FORK_SERVER)
+    return not is_on(Switch.FORK_SERVER) and is_alone and sys.platform == "linux"
 
 
 def _surroundings() -> Task:

@@ -18,7 +18,6 @@ from hypothesis import given
 import insideout as io
 from insideout import Arrangement, InsideOutPolytope, Polytope
 from insideout.algebra.exact import primitive
-from insideout.algebra.generating import total
 from insideout.algebra.lattices import kernel, rank
 from insideout.backends import bliss, normaliz, polyhedra
 from insideout.errors import ConsistencyError
@@ -107,12 +106,11 @@ def test_implicit_equations_and_repeated_rows():
     assert sorted(r.signs for r in doubled.regions()) == [(-1, -1, 1), (1, 1, -1)]
 
 
-def test_the_three_forms_of_a_series_agree():
+def test_the_two_forms_of_a_series_agree():
     facets = [(1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (-5, -7, -9, 2), (-3, 1, 0, 1)]
     with normaliz.session():
         plain = normaliz.GradedCone(facets).series().reduced()
         assert normaliz.GradedCone(facets).cyclotomic_series().reduced() == plain
-        assert total(normaliz.GradedCone(facets).stanley_series()).reduced() == plain
 
 
 def test_a_period_that_normaliz_would_refuse():
@@ -267,7 +265,7 @@ def _cyclotomic_series(rows):
 def test_a_series_of_long_period_with_any_temporary_folder(folder, monkeypatch):
     if "/" not in folder:
         Path(folder).mkdir()
-        monkeypatch.setattr(normaliz.GradedCone, "stanley_series", None)  # the report must do
+        monkeypatch.setattr(normaliz.GradedCone, "series", None)  # the report must do
     monkeypatch.setattr(tempfile, "tempdir", str(Path(folder).absolute()))
     series = _cyclotomic_series([(1, 0, 0), (0, 1, 0), (-31, -37, 1)])
     assert series.values(70)[::23] == [1, 1, 3, 5]

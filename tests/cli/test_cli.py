@@ -10,7 +10,7 @@ import pytest
 import insideout as io
 from insideout.cli.app import app, run
 from insideout.complexes.table import Table
-from insideout.engine.flats.walk import FlatsMethod
+from insideout.engine.flats import mobius
 
 COMMAND = [sys.executable, "-m", "insideout"]
 
@@ -233,7 +233,7 @@ def test_one_function_finds_its_checkpoint_among_those_of_all(cli):
 
 
 def test_a_failed_self_check_exits_with_70(cli, monkeypatch):
-    monkeypatch.setattr(FlatsMethod, "sign", lambda self, problem: -1)
+    monkeypatch.setattr(mobius, "reciprocity_sign", lambda dim: 1)
     assert "self-check" in cli("ehrhart golomb-rulers:3 --method flats", status=70).err
 
 

@@ -15,7 +15,7 @@ import pytest
 
 import insideout as io
 from insideout import catalog
-from insideout.engine.flats import walk as flats
+from insideout.engine.flats import mobius as flats
 from insideout.engine.model.ordering import narrow_order
 from insideout.engine.model.problem import Problem
 from insideout.engine.search import Search

@@ -116,7 +116,9 @@ def test_a_level_that_is_resumed_keeps_its_labels(first):
         if stage.endswith("rank 2") and done:
             raise KeyboardInterrupt
 
-    with forcing(*first), pytest.raises(KeyboardInterrupt):
-        rulers.n_regions(checkpoint="run", progress=interrupt)
+    with forcing(*first):
+        assert rulers.n_regions() == 2608
+        with pytest.raises(KeyboardInterrupt):
+            rulers.n_regions(checkpoint="run", progress=interrupt)
     with forcing(*[Route.LABELS] * (not first)):
         assert rulers.n_regions(checkpoint="run") == 2608

@@ -14,9 +14,10 @@ from hypothesis import strategies as st
 from test_running import workers
 
 from insideout import EhrhartSeries, LimitError, Polytope, catalog
-from insideout.engine.choosing.polytopes import normaliz_volume
+from insideout.engine.choosing.by_normaliz import volume_of
 from insideout.engine.cones.counting import plan_cones
 from insideout.engine.cones.layout import FUNCTION, VOLUME
+from insideout.errors import ConsistencyError
 from insideout.routes import Route, Switch, forcing
 from insideout.running.run import Run
 from insideout.running.tasks import Task
@@ -60,7 +61,7 @@ def test_functions_values_and_volumes_match_enumeration(mode, P):
             assert series.coefficients(3)[k] == P.count(k, method="cones") == listed(P, k, 1)
             assert P.count(k, True, method="cones") == listed(P, k, 1, interior=True)
         volume = plan_cones(P._chart.facets, VOLUME).normalized_volume()
-    assert volume == normaliz_volume(P._given) == P.volume() * factorial(P.dim)
+    assert volume == volume_of(P._given) == P.volume() * factorial(P.dim)
     assert series == P.ehrhart_series(method="flats")
 
 
@@ -137,6 +138,16 @@ def failing():
 def test_a_rival_that_fails_only_drops_out():
     with Run({"workers": 1}, None) as run:
         assert run.race(lambda: 7, Task(failing, ()), lambda *_: math.inf) == 7
+
+
+def miscounting():
+    raise ConsistencyError("a planted fault")
+
+
+def test_a_rival_s_failed_self_check_surfaces():
+    with Run({"workers": 1}, None) as run, pytest.raises(ConsistencyError, match="planted"):
+        run.race(lambda: 7, Task(miscounting, ()), lambda *_: math.inf)
+    assert not workers()
 
 
 def test_a_hull_is_found_only_when_asked_for_and_under_the_timeout():

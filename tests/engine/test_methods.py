@@ -11,12 +11,13 @@ from hypothesis import strategies as st
 
 import insideout as io
 from insideout import Arrangement, InsideOutPolytope, Polytope, catalog
-from insideout.algebra.generating import total
+from insideout.algebra.generating import GeneratingFunction, total
+from insideout.algebra.parts import value_of
 from insideout.backends import normaliz
 from insideout.complexes.table import table_of
-from insideout.engine.choosing import pieces as ehrhart
+from insideout.engine.choosing.pieces import Piece, measured
 from insideout.engine.choosing.survey import symmetry_of
-from insideout.engine.enumeration.backtracking import Backtracking
+from insideout.engine.enumeration.shares import by_projections, by_ranges
 from insideout.engine.triangulation.bulk import BulkSum
 from insideout.routes import Route, Switch, forcing
 
@@ -47,10 +48,13 @@ def test_methods_agree_with_each_other_and_with_enumeration(problem):
 
 
 @pytest.mark.parametrize("routes", [[Switch.PINNED_BASIS], []], ids=["pinned basis", "filtered"])
-@pytest.mark.parametrize("shape", [[[2, 0], [0, 1]], [[1, 1], [-1, 2]], [[3, 1], [1, 2]]])
-def test_linear_symmetries_that_break_the_lattice_are_not_used(shape, routes, force):
+def test_linear_symmetries_that_break_the_lattice_are_not_used(routes, force):
     force(*routes)
-    u, v = shape
+    for u, v in ([[2, 0], [0, 1]], [[1, 1], [-1, 2]], [[3, 1], [1, 2]]):
+        check_a_skew_square(u, v)
+
+
+def check_a_skew_square(u, v):
     forms = [
         u,
         v,
@@ -146,11 +150,10 @@ def test_sweeps_with_entries_past_64_bits():
 
 @settings(max_examples=60)
 @given(inside_out_polytopes(dimensions=(1, 2, 3, 4)))
-def test_backtracking_agrees_with_enumeration(problem):
+def test_the_enumerator_agrees_with_enumeration(problem):
     normal = problem._question(closed=False).problem()
     for k in (1, 2, 4) if normal else ():
-        search = Backtracking(normal, k)
-        assert search.applies
+        search = by_ranges((normal, k))
         assert search.count() == points_off_hyperplanes(problem, k, 1)
         assert search.count() == sum(search.count(i, 3) for i in range(3))
 
@@ -162,13 +165,8 @@ def test_lifting_through_projections_agrees_with_enumeration(problem):
         problem.polytope, Arrangement([]), include_boundary=problem.include_boundary
     )
     for k in (1, 2, 3):
-        search = Backtracking(lone._question(closed=False).problem(), k, projects=True)
+        search = by_projections((lone._question(closed=False).problem(), k))
         assert search.count() == points_off_hyperplanes(lone, k, 1)
-
-
-def test_backtracking_declines_what_would_overflow():
-    problem = InsideOutPolytope(Polytope.cube(2, -1, 1), Arrangement([[1, 2**61], [1, 1]]))
-    assert not Backtracking(problem._question(closed=False).problem(), 5).applies
 
 
 def test_small_dilates_of_large_problems():
@@ -230,18 +228,23 @@ def test_subsets_past_64_bits():
 def test_every_route_to_one_series_agrees_with_normaliz(problem):
     facets = problem.polytope._chart.facets
     expected = by_normaliz(facets)
-    assert total(ehrhart.closed_terms(facets, unimodular=False)).reduced() == expected
     bulk = BulkSum()
     assert bulk.add(3, facets, 2)
     assert total(bulk.take_terms()).reduced() == expected.scaled(3).stretched(2).reduced()
-    for route in (
-        Route.SWEPT_PIECE,
-        Route.CONE_PIECE,
-        Switch.SMALL_COORDINATES,
-        Route.NORMALIZ_PIECE,
+    for routes in (
+        [Route.TRIANGULATED_PIECE],
+        [Route.SWEPT_PIECE],
+        [Route.CONE_PIECE],
+        [Route.NORMALIZ_PIECE],
+        [Route.NORMALIZ_PIECE, Switch.SMALL_COORDINATES],
     ):
-        with forcing(route):
-            assert total(ehrhart.closed_terms(facets, unimodular=False)).reduced() == expected
+        with forcing(*routes):
+            assert (
+                GeneratingFunction.from_plain(measured(Piece(facets, False, None))).reduced()
+                == expected
+            )
+            for k in (2, -3):
+                assert measured(Piece(facets, False, k)) == value_of(expected, k)
 
 
 TETRAHEDRON = [("1/211", "5/211", 0), ("301/101", 0, 1), (0, "-9/256", "1/2"), (1, 1, "79/30")]

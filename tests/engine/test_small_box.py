@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from insideout import Polytope
-from insideout.engine.sweep.diagram import count_in_small_box
-from insideout.routes import Route, forcing
+from insideout.engine.sweep.diagram import box_of, count_in_box
+from insideout.routes import Route, tracing
 
 
 def box(lows, highs):
@@ -18,6 +18,11 @@ def box(lows, highs):
         for j in range(n)
         for sign, end in ((1, lows[j]), (-1, highs[j]))
     ]
+
+
+def count_in_small_box(inequalities, equations):
+    box = box_of(inequalities, equations)
+    return box and count_in_box(inequalities, equations, box)
 
 
 def slack(row, point):
@@ -39,8 +44,7 @@ def test_the_count_is_that_of_the_listed_box(data, n, size):
         all(slack(r, x) >= 0 for r in inequalities) and not any(slack(r, x) for r in equations)
         for x in product(*[range(a, b + 1) for a, b in zip(lows, highs, strict=True)])
     )
-    with forcing(Route.DIAGRAM):
-        assert count_in_small_box(inequalities, equations) == expected
+    assert count_in_small_box(inequalities, equations) == expected
 
 
 def test_counts_pass_64_bits():
@@ -50,7 +54,6 @@ def test_counts_pass_64_bits():
 def test_it_declines_what_it_cannot_hold():
     cube = box([0] * 20, [1] * 20)
     assert count_in_small_box(cube[:-1], []) is None
-    assert count_in_small_box(box([0] * 20, [100] * 20), []) is None
     assert count_in_small_box([*cube, (*[2**60] * 10, *[-(2**60)] * 10, 0)], []) is None
 
 
@@ -63,4 +66,6 @@ def test_latin_squares_are_counted_without_their_polytope_s_vertices():
     ]
     signs = [[-(i == j) for j in range(125)] for i in range(125)]
     squares = Polytope(signs, [0] * 125, A_eq=lines, b_eq=[1] * 75)
-    assert squares.count(1, timeout=60) == 161280  # OEIS A002860
+    with tracing() as trace:
+        assert squares.count(1, timeout=60) == 161280  # OEIS A002860
+    assert trace == {Route.DIAGRAM}

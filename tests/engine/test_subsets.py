@@ -1,5 +1,6 @@
 """Tutte's sum: reductions, both kinds of level, orbits, and inputs too large for dense matrices."""
 
+import math
 import random
 from collections import Counter
 from itertools import combinations
@@ -55,8 +56,10 @@ def test_every_way_gives_the_direct_sum(matrix, at):
     for route in WAYS:
         with forcing(route), Run({}, None) as run:
             assert subset_sums(run, columns, at) == expected
+    for packs_from in (0, math.inf):
+        with Run({}, None) as run:
             plan = merging_in(range(len(columns)), columns, at)
-            assert sums_by_merging(run, plan, [PLAIN] * len(columns), at) == expected
+            assert sums_by_merging(run, plan, [PLAIN] * len(columns), at, packs_from) == expected
     assert sparse_rank(columns) == lattices.rank(matrix)
     assert sparse_torsion(columns) == lattices.torsion(matrix)
 
@@ -131,7 +134,7 @@ def test_a_large_surface_keeps_its_torsion():
 
 @pytest.mark.parametrize("route", WAYS[:2])
 def test_an_interrupted_run_replays_nothing(route, force):
-    force(route, Route.EXACT_MERGING)
+    force(route)
     X, seen = catalog.get("grid:4,5"), []
 
     def interrupt(stage, done, total):

@@ -9,9 +9,10 @@ import pytest
 from insideout import Arrangement, InsideOutPolytope, Polytope
 from insideout.algebra.lattices import exact_array, exact_product, identity, parallel_classes
 from insideout.backends.normaliz import _has_large_minors
-from insideout.engine.enumeration.backtracking import Backtracking
+from insideout.engine.enumeration.levels import Enumerator, Level
+from insideout.engine.enumeration.shares import by_projections, by_ranges
 from insideout.engine.model.problem import Problem
-from insideout.engine.sweep.diagram import count_in_small_box
+from insideout.engine.sweep.diagram import box_of, count_in_box
 from insideout.verification import enumeration
 
 
@@ -40,18 +41,28 @@ def test_a_small_box():
     def box(n):
         return [*identity(n + 1)[:n], *[(*[-x for x in row], 1) for row in identity(n)]]
 
+    def count_in_small_box(*rows):
+        return count_in_box(*rows, box_of(*rows))
+
     assert count_in_small_box([*box(70), (*[-1] * 70, 69)], ()) == 2**70 - 1
     wide_row = (*[-(2**60)] * 16, 2**61)
     assert count_in_small_box([*box(16), wide_row], ()) in (None, 1 + 16 + comb(16, 2))
 
 
-@pytest.mark.parametrize("projects", [False, True])
-def test_backtracking(projects):
-    for bits, applies in ((20, True), (59, False)):
-        steep = (-(2**bits) - 1, 1 - 2**bits, 2**bits)
-        facets = (1, 0, 0), (0, 1, 0), (-1, 0, 1), (0, -1, 1), steep
-        problem = Problem(2, facets, (), concurrent=True, unimodular=False, boundary=True)
-        assert Backtracking(problem, 40, projects=projects).applies == applies
+@pytest.mark.parametrize("build", [by_ranges, by_projections])
+@pytest.mark.parametrize("bits", [20, 59])
+def test_the_enumerator_on_a_steep_row(build, bits):
+    steep = (-(2**bits) - 1, 1 - 2**bits, 2**bits)
+    facets = (1, 0, 0), (0, 1, 0), (-1, 0, 1), (0, -1, 1), steep
+    problem = Problem(2, facets, (), concurrent=True, unimodular=False, boundary=True)
+    direct = sum(
+        steep[0] * x + steep[1] * y + steep[2] * 40 >= 0 for x, y in product(range(41), repeat=2)
+    )
+    assert build((problem, 40)).count() == direct
+
+
+def test_the_enumerator_counts_past_a_word():
+    assert Enumerator([Level(()), Level(())], [(1, 64), (1, 2**59)]).count() == 2**65
 
 
 @pytest.mark.parametrize("bits", [30, 58, 61, 70])

@@ -5,7 +5,7 @@ import pytest
 
 from insideout import Arrangement, catalog
 from insideout.engine.flats.cutting import Cutter
-from insideout.engine.flats.walk import visit_by_images
+from insideout.engine.flats.mobius import visit_by_images
 from insideout.engine.search import Search
 from insideout.engine.symmetry.group import Symmetry
 from insideout.kernels.loading import compiled

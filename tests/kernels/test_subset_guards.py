@@ -1,5 +1,6 @@
 """The merging of subsets, on states and sums that pass its bounds."""
 
+import math
 import random
 from itertools import combinations
 from math import prod
@@ -13,7 +14,7 @@ from insideout.engine.subsets.merging import merging_in, sums_by_merging
 from insideout.engine.subsets.states import Mover
 from insideout.engine.subsets.sums import RING, At, Weights
 from insideout.kernels.loading import compiled, is_compiled
-from insideout.routes import Route, forcing
+from insideout.routes import Route
 from insideout.running.run import Run
 
 LEVELS = pytest.mark.parametrize("route", [Route.EXACT_MERGING, Route.PACKED_MERGING])
@@ -23,8 +24,14 @@ def by_merging(vectors, weights, route):
     """Add up, by torsion group, the product of the weights of the vectors of each subset."""
     at, one = At(2, 2), RING.constant(1)
     plan = merging_in(range(len(vectors)), sparse_vectors(vectors), at)
-    with forcing(route), Run({}, None) as run:
-        return sums_by_merging(run, plan, [Weights(w * one, one) for w in weights], at)
+    with Run({}, None) as run:
+        return sums_by_merging(
+            run,
+            plan,
+            [Weights(w * one, one) for w in weights],
+            at,
+            0 if route is Route.PACKED_MERGING else math.inf,
+        )
 
 
 def directly(vectors, weights):

@@ -25,7 +25,7 @@ from insideout import (
 )
 from insideout.cli.app import run
 from insideout.reductions import cases
-from insideout.routes import Switch
+from insideout.routes import Route
 
 # Each holds its counts from k = 0 on, by direct enumeration.
 STATED = json.loads(Path(__file__).with_name("statements.json").read_text())
@@ -284,7 +284,7 @@ def test_normaliz_lattices_and_implicit_gradings(text, values):
 )
 def test_series_from_single_counts_are_those_of_normaliz(text, force):
     expected = CountingProblem(text).ehrhart_series()
-    force(Switch.VALUES_OF_PIECES)
+    force(Route.INTERPOLATION)
     assert CountingProblem(text).ehrhart_series() == expected
 
 

@@ -7,13 +7,24 @@ import pytest
 import sympy
 
 import insideout as io
-from insideout import CellComplex, InsideOutPolytope, QuasiPolynomial, catalog, check_claim, verify
+from insideout import (
+    CellComplex,
+    InsideOutPolytope,
+    Polytope,
+    QuasiPolynomial,
+    catalog,
+    check_claim,
+    verify,
+)
 from insideout.algebra.tutte import tutte_from
 from insideout.complexes import graphs, unimodularity
 from insideout.complexes.functions import FUNCTIONS
 from insideout.complexes.table import Table
+from insideout.engine.choosing import polytopes as given
 from insideout.engine.choosing import subsets as table
-from insideout.engine.regions.walk import RegionsMethod
+from insideout.engine.choosing.searches import Regions
+from insideout.errors import DoubtWarning
+from insideout.routes import Route
 from insideout.verification.verify import THEOREMS
 
 K4 = catalog.get("complete-graph:4")
@@ -255,8 +266,8 @@ def test_an_error_in_the_shortcut_for_graphs_is_found(monkeypatch):
 
 
 def test_an_error_on_a_route_that_is_not_the_default_is_found(monkeypatch):
-    right = RegionsMethod.function
-    monkeypatch.setattr(RegionsMethod, "function", lambda *arguments: right(*arguments).scaled(2))
+    right = Regions._function
+    monkeypatch.setattr(Regions, "_function", lambda *arguments: right(*arguments).scaled(2))
     assert "method regions" in verify(K4)["integral-flow-values"].reason
     assert "method regions" in verify(catalog.get("golomb-rulers:3"))["open-values"].reason
     tabulate = table.table_by_orbits
@@ -267,4 +278,29 @@ def test_an_error_on_a_route_that_is_not_the_default_is_found(monkeypatch):
         )
 
     monkeypatch.setattr(table, "table_by_orbits", with_torsion)
-    assert "by orbits" in verify(K4)["modular-flow-values"].reason
+    assert "closed sets" in verify(K4)["modular-flow-values"].reason
+
+
+def binary_program(n):
+    cube = Polytope.cube(n)
+    return Polytope([*cube.A, [1 + i % 3 for i in range(n)]], [*cube.b, n])
+
+
+def test_beyond_enumeration_a_second_route_is_asked(monkeypatch, force):
+    force(Route.DIAGRAM)
+    report = verify(binary_program(26))
+    assert [check.status for check in report.checks] == [*["skipped"] * 3, "passed"]
+    assert "by decision diagram and by" in report["second-route"].comparisons[0][0]
+    right = given.count_in_box
+    monkeypatch.setattr(given, "count_in_box", lambda *arguments: right(*arguments) + 1)
+    assert verify(binary_program(26))["second-route"].status == "failed"
+
+
+def test_a_given_function_is_compared_beyond_enumeration():
+    assert verify(Polytope.cube(30), functions={"closed": QuasiPolynomial([1, 1]) ** 30})
+    assert not verify(Polytope.cube(30), functions={"closed": QuasiPolynomial([1, 1]) ** 29})
+
+
+def test_a_report_that_checked_nothing_warns():
+    with pytest.warns(DoubtWarning, match="checked nothing"):
+        assert verify(Polytope.cube(30), timeout=1e-9).ok

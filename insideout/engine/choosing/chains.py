@@ -14,9 +14,13 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.lattices import (
     mask_of,
 )
+from insideout.engine.model import prices
+from insideout.engine.symmetry.group import Symmetry
 from insideout.running.costs import bounded
 
 _PRIME = 2**31 - 1
+# Labelling an orbit: each neighbour without a group; a listed group's scan; bliss, and its edges.
+_STEPS_A_NEIGHBOUR, _STEPS_A_SCAN, _STEPS_A_LABEL, _STEPS_AN_EDGE = 10, 300, 1000, 2
 
 
 class Chain(NamedTuple):
@@ -74,3 +78,21 @@ def random_chain(hyperplanes: Matrix | Callable[[int], list[list[int]]], seed: i
         chain.counts.append(max(1.0, chain.whitney[-1] / max(1.0, mobius)))
     chain.covers.append(0)
     return chain
+
+
+def orbit_count(n: float, symmetry: Symmetry) -> float:
+    """Guess the orbits among n things; many have stabilisers, so there are more than n/|G|."""
+    order = bounded(symmetry.order)
+    return min(
+        n, n / order + (n ** (1 - math.log(order) / math.log(order + n + 1)) if n > 1 else 1)
+    )
+
+
+def label_seconds(symmetry: Symmetry, n_neighbours: float) -> float:
+    if not symmetry.generators:
+        return prices.steps(_STEPS_A_NEIGHBOUR * n_neighbours)
+    if symmetry.is_listed:
+        scanned = symmetry.order * n_neighbours * (1 + symmetry.size // 64)
+        return prices.steps(_STEPS_A_SCAN) + prices.WORD * scanned / 2
+    each = _STEPS_A_LABEL + _STEPS_AN_EDGE * len(symmetry.edges)
+    return prices.steps(each * (1 + n_neighbours / 3))

@@ -1,106 +1,202 @@
-"""Choosing a method for each direct factor of a problem, from the methods' own estimates."""
+"""The chooser: it estimates the routes that apply, runs the quickest, and lets the next race it.
+
+Estimates can be wrong by orders of magnitude, and the race bounds the harm. A rival that gets s
+seconds for each second of the favourite costs a factor 1 + s if it loses, and 1 + 1/s if it wins.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from operator import itemgetter
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, NamedTuple
 
-from insideout.algebra.exact import to_text
-from insideout.engine.choosing.methods import AUTO, point_methods, topic_of
-from insideout.engine.choosing.survey import Survey
-from insideout.engine.choosing.ways import GOOD_ENOUGH_SECONDS, Estimate, PointMethod, Topic
-from insideout.engine.model.problem import Problem, components, has_unimodular_rows
-from insideout.running.costs import duration
+from insideout.engine.choosing.ways import AUTO, DeclinedError, Estimate, Job, Way
+from insideout.errors import LimitError
+from insideout.routes import Route, Switch, is_on, note, overrides, tracing
+from insideout.running.costs import HOPELESS_SECONDS, duration
 from insideout.running.run import Run
 from insideout.running.tasks import Task
 
-# A long first guess may still fall this far, once the method has planned in earnest.
-_LONG_GUESS_SECONDS = 1.0
-_GAIN_FROM_PLANNING = 30
-_MAX_GUESS_SECONDS = 1e4
-_SAMPLE_OVERTIME_SECONDS = 1.5
-# Up to here, finding the period costs less than proving that there is none.
-_MAX_DIMENSION_WITHOUT_PROOF = 4
+logger = logging.getLogger("insideout")
+Ways = Sequence[Way[Any]]
+
+# A further route is estimated, or raced, only if it might be this many times as quick.
+_WORTH_TRYING = 2
+# A rival without doubt starts once the favourite should take, or has taken, this long.
+_PATIENCE_SECONDS = 0.4
+# A rival that might be this many times as quick gets as much time as the favourite.
+_GAIN_FOR_EVEN_SHARE = 18
+_LEAST_RACING_SHARE = 0.04
+# A rival may take its share of the favourite's forecast in advance, up to this forecast.
+_LONGEST_LEAD_SECONDS = 15.0
+_SAMPLING_SHARE, _LONGEST_SAMPLE_SECONDS, _PLAN_SAMPLE_SECONDS = 0.02, 1.5, 0.5
+# One sampled task may itself take very long; after this, the first estimate stands.
+SAMPLE_OVERTIME_SECONDS = 1.5
 
 
-@dataclass(frozen=True)
-class Choice:
-    """The methods that were estimated for one factor, the most promising first."""
+class Choice(NamedTuple):
+    """The favourite for a job, and the other routes with their estimates, if they got one."""
 
-    problem: Problem
-    candidates: list[tuple[PointMethod, Estimate]]
-    n_symmetries: int
-    # The best of the other methods, with its estimate or else its first guess.
-    runner_up: tuple[str, float] | None = None
-
-    @property
-    def method(self) -> PointMethod:
-        return self.candidates[0][0]
-
-    @property
-    def estimate(self) -> Estimate:
-        return self.candidates[0][1]
+    job: Job
+    way: Way[Any]
+    estimate: Estimate
+    others: list[tuple[Way[Any], float | None]]
+    may_race: bool
 
 
-def _is_worth_estimating(guess: float, best: float) -> bool:
-    gain = _GAIN_FROM_PLANNING if guess >= _LONG_GUESS_SECONDS else 1
-    return best > GOOD_ENOUGH_SECONDS and guess < min(best * gain, _MAX_GUESS_SECONDS)
+class Decision(NamedTuple):
+    """What a plan says about one job."""
+
+    method: str | None
+    seconds: float
+    reason: str
 
 
-def _chosen(problem: Problem, name: str, use_symmetry: bool, k: int | None) -> Choice:
-    if (
-        (k is None or k < 0)
-        and not problem.unimodular
-        and (problem.dim > _MAX_DIMENSION_WITHOUT_PROOF or name == "sweep")
+_REHEARSAL: ContextVar[list[Decision] | None] = ContextVar("rehearsal", default=None)
+
+
+def _usable(ways: Ways, job: Job) -> Ways:
+    return [way for way in ways if way.route not in overrides().off and way.applies(job)]
+
+
+def entrants_among(usable: Ways, method: str) -> Ways:
+    """Keep the routes that are forced, or else those of the method, or else all."""
+    wanted = [way for way in usable if way.route in overrides().forced]
+    wanted = wanted or [way for way in usable if way.method == method]
+    return wanted or [way for way in usable if not way.only_races] or usable
+
+
+def choose(ways: Ways, job: Job, method: str = AUTO) -> Choice:
+    """Estimate in the order of the first guesses, for as long as that may pay."""
+    usable = _usable(ways, job)
+    if not (entrants := entrants_among(usable, method)):
+        raise LimitError("no route that applies to this count is left")
+    guesses = {way: way.guess(job) if entrants[1:] else 0 for way in entrants}
+    found: dict[Way[Any], Estimate] = {}
+    for way in sorted(entrants, key=guesses.__getitem__):
+        best = min((e.seconds * e.handicap for e in found.values()), default=math.inf)
+        if best == math.inf or _WORTH_TRYING * guesses[way] < min(best, HOPELESS_SECONDS):
+            found[way] = way.estimate(job)
+    ranked = sorted(found, key=lambda way: found[way].seconds * found[way].handicap)
+    others = [(way, found[way].seconds) for way in ranked[1:]]
+    rest = [(way, None) for way in usable if way not in found]
+    may_race = method == AUTO and not any(isinstance(route, Route) for route in overrides().forced)
+    return Choice(job, ranked[0], found[ranked[0]], [*others, *rest], may_race)
+
+
+def first_of(*routes: Route) -> Route:
+    """Pick among routes that need no estimate: one that is forced, or else the first."""
+    forced, off = overrides()
+    if not (left := [r for r in routes if r in forced] or [r for r in routes if r not in off]):
+        raise LimitError("no route that applies to this count is left")
+    return left[0]
+
+
+def takes(route: Route) -> bool:
+    """Tell whether to take a shortcut that always pays; if so, it is in the trace."""
+    if is_taken := route not in overrides().off:
+        note(route)
+    return is_taken
+
+
+def _allowance(choice: Choice, own: float, expected: float) -> float:
+    """Give the seconds due to the rivals, from the favourite's time so far and its forecast."""
+    if is_on(Switch.RIVAL_WINS):
+        return math.inf
+    longest, share = max(own, min(expected, HOPELESS_SECONDS)), 0.0
+    for way, estimated in choice.others:
+        if longest * way.doubt < _PATIENCE_SECONDS:
+            continue
+        if (seconds := way.guess(choice.job) if estimated is None else estimated) < math.inf:
+            gain = longest * way.doubt / seconds if seconds else math.inf
+            earned = (gain - _WORTH_TRYING) / (_GAIN_FOR_EVEN_SHARE - _WORTH_TRYING)
+            share = max(share, min(earned, way.most_share), _LEAST_RACING_SHARE * way.only_races)
+    return share * max(own, min(expected, _LONGEST_LEAD_SECONDS))
+
+
+def _as_rival(ways: Ways, job: Job, symmetry: bool) -> Any:
+    with Run({"workers": 1, "symmetry": symmetry, "progress": False}, None) as run:
+        return carried_out(run, weighed(run, choose(ways, job)._replace(may_race=False)))
+
+
+def _line(choice: Choice) -> str:
+    times = [(choice.way, choice.estimate.seconds), *choice.others]
+    compared = [f"{w.route.value} {duration(t)}" for w, t in times if w.route and t is not None]
+    name = choice.way.route.value if choice.way.route else ""
+    return f"{name} ({choice.job.described()}); estimates: {', '.join(compared)}"
+
+
+def weighed(run: Run, choice: Choice) -> Choice:
+    """Announce a choice, with a long estimate corrected by a sample; refuse a hopeless job."""
+    way, estimate = choice.way, choice.estimate
+    run.expect(estimate.seconds)
+    if way.route is None:
+        return choice
+    run.tick()
+    is_planning = _REHEARSAL.get() is not None
+    if type(way).sampled is not Way.sampled and (
+        is_planning or estimate.seconds > way.sampled_from
     ):
-        problem = replace(problem, unimodular=has_unimodular_rows(problem))
-    survey = Survey(problem, use_symmetry, k)
-    topic = topic_of(boundary=problem.boundary, has_hyperplanes=bool(problem.hyperplanes))
-    methods = point_methods(name, topic)
-    # A method that is asked for by name is estimated whatever it would guess.
-    named = [] if name == AUTO else [methods.pop(0)]
-    found = [(method, method.estimate(survey)) for method in named]
-    guesses = [(guess, m) for m in methods if (guess := m.first_guess(survey)) is not None]
-    for guess, method in sorted(guesses, key=lambda pair: pair[0]):
-        if not found or not guess or _is_worth_estimating(guess, min(e.seconds for _, e in found)):
-            found.append((method, method.estimate(survey)))
-    found.sort(key=lambda pair: pair[1].seconds * pair[1].handicap)
-    times = {m: guess for guess, m in guesses} | {m: e.seconds for m, e in found}
-    others = [(m.name, seconds) for m, seconds in times.items() if m.name != found[0][0].name]
-    return Choice(problem, found, survey.known_order, min(others, key=itemgetter(1), default=None))
+        seconds = min(_SAMPLING_SHARE * estimate.seconds, _LONGEST_SAMPLE_SECONDS)
+        seconds = _PLAN_SAMPLE_SECONDS if is_planning else seconds
+        task = Task(way.sampled, (choice.job, estimate, seconds))
+        estimate = run.attempt(task, seconds + SAMPLE_OVERTIME_SECONDS) or estimate
+        choice = choice._replace(estimate=estimate)
+    if logger.isEnabledFor(logging.INFO) and not run.is_inner:
+        logger.info("method %s", _line(choice))
+    # A route that does not fit in memory says so itself, and how large it would be.
+    if estimate.seconds < math.inf and not is_planning:
+        run.refuse_if_hopeless(estimate.seconds, "this count")
+    return choice
 
 
-def choose(problem: Problem, name: str, use_symmetry: bool, k: int | None = None) -> list[Choice]:
-    """Plan each factor, for the whole function or for its value at a nonzero k."""
-    splits = point_methods(name, Topic.POINTS)[0].splits_products
-    parts = components(problem) if splits else [problem]
-    planned = {part: _chosen(part, name, use_symmetry, k) for part in dict.fromkeys(parts)}
-    return [planned[part] for part in parts]
+def _by_favourite(run: Run, choice: Choice) -> Any:
+    with suppress(DeclinedError), tracing():
+        answer = choice.way.run(run, choice.job, choice.estimate.prepared)
+        note(*[choice.way.route] if choice.way.route else ())
+        return answer
+    following = run.call(choose, [way for way, _ in choice.others], choice.job)
+    return carried_out(run, weighed(run, following._replace(may_race=choice.may_race)))
 
 
-def _sampled_estimate(
-    choice: Choice, use_symmetry: bool, k: int | None, seconds: float
-) -> Estimate:
-    return choice.method.sampled(Survey(choice.problem, use_symmetry, k), choice.estimate, seconds)
+def carried_out(run: Run, choice: Choice, *, preempt: bool = False) -> Any:
+    """Give the answer. With `preempt`, rivals get their turns even during a library's calls."""
+    rivals = [way for way, _ in choice.others if way.most_share and choice.may_race]
+    if (decisions := _REHEARSAL.get()) is not None:
+        if choice.way.route is None:  # it only leads to further choices
+            answer = _by_favourite(run, choice)
+            if names := [way.route.value for way in rivals if way.route]:
+                decisions.append(Decision(None, 0, f"racing, if that is slow: {', '.join(names)}"))
+            return answer
+        note(choice.way.route)
+        decisions.append(Decision(choice.way.method, choice.estimate.seconds, _line(choice)))
+        return choice.job.placeholder()
+    run.expect(choice.estimate.seconds)
+    if not rivals:
+        return _by_favourite(run, choice)
+    rival = Task(_as_rival, (rivals, choice.job, run.settings.symmetry))
+    favourite = partial(_by_favourite, run, choice)
+    return run.race(favourite, rival, partial(_allowance, choice), preempt=preempt)
 
 
-def sampled(run: Run, choice: Choice, k: int | None, seconds: float) -> Choice:
-    """Replace the chosen method's estimate by one from about this much of its real work."""
-    task = Task(_sampled_estimate, (choice, run.settings.symmetry, k, seconds))
-    # One sampled task may itself take very long; then the first estimate stands.
-    estimate = run.attempt(task, seconds + _SAMPLE_OVERTIME_SECONDS) or choice.estimate
-    return replace(choice, candidates=[(choice.method, estimate), *choice.candidates[1:]])
+def settled(run: Run, ways: Ways, job: Job, method: str = AUTO, *, preempt: bool = False) -> Any:
+    """Choose in this process, and give the answer."""
+    return carried_out(run, weighed(run, choose(ways, job, method)), preempt=preempt)
 
 
-def explained(choices: list[Choice]) -> list[str]:
-    """Give a line for each distinct factor: its method, its size and the estimates compared."""
-    lines = []
-    for problem, choice in {choice.problem: choice for choice in choices}.items():
-        facts = f"dimension {problem.dim}, {len(problem.hyperplanes)} hyperplanes"
-        if choice.n_symmetries > 1:
-            facts += f", {to_text(choice.n_symmetries)} symmetries"
-        times: dict[str, str] = {}
-        for method, estimate in choice.candidates:
-            times.setdefault(method.name, f"{method.name} {duration(estimate.seconds)}")
-        lines.append(f"{choice.method.name} ({facts}); estimates: {', '.join(times.values())}")
-    return lines
+@contextmanager
+def rehearsing(decisions: list[Decision] | None) -> Iterator[None]:
+    """Have each choice listed here and answered by a placeholder; with None, really carried out."""
+    token = _REHEARSAL.set(decisions)
+    try:
+        yield
+    finally:
+        _REHEARSAL.reset(token)
+
+
+def rehearsal() -> list[Decision] | None:
+    return _REHEARSAL.get()

@@ -1,153 +1,179 @@
-"""The closed Ehrhart series of one full-dimensional polytope, by whichever route is cheapest."""
+"""The routes for one of many pieces: a closed, full-dimensional polytope inside a task."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
-from math import lcm
+from functools import cached_property
+from typing import Any
 
 from insideout.algebra.exact import Matrix
-from insideout.algebra.generating import GeneratingFunction, Plain, total
+from insideout.algebra.generating import ZERO, GeneratingFunction, total
 from insideout.algebra.lattices import typical_determinant
+from insideout.algebra.parts import value_of
 from insideout.backends import normaliz, polyhedra
-from insideout.engine.choosing.shape import guessed_volume, has_few_vertices
-from insideout.engine.cones.counting import plan_cones
-from insideout.engine.cones.layout import FUNCTION
-from insideout.engine.cones.summing import require_short_period
+from insideout.engine.choosing import by_normaliz
+from insideout.engine.choosing.chooser import (
+    carried_out,
+    choose,
+    entrants_among,
+    rehearsing,
+    weighed,
+)
+from insideout.engine.choosing.halves import LEAST_DIMENSION, PLANNING_STEPS, planned_halves
+from insideout.engine.choosing.shape import has_few_vertices
+from insideout.engine.choosing.ways import AUTO, DeclinedError, Estimate, Way
+from insideout.engine.cones.counting import ConeSum, plan_cones
+from insideout.engine.cones.layout import FUNCTION, VALUE
 from insideout.engine.cones.tasks import runner_for
-from insideout.engine.model.problem import Problem, has_unimodular_rows
-from insideout.engine.sweep.swept import SWEEP_PLANNING_SECONDS, plan_sweeps
-from insideout.engine.triangulation.bulk import terms_of
-from insideout.engine.triangulation.segments import segment_terms
-from insideout.routes import Route, is_wanted
-from insideout.running.costs import bounded
-from insideout.running.run import Run
-from insideout.running.tasks import Task
+from insideout.engine.model import prices
+from insideout.engine.model.problem import Problem
+from insideout.engine.model.reciprocity import reciprocity_sign
+from insideout.engine.sweep.functions import by_halves
+from insideout.engine.triangulation.bulk import BulkSum
+from insideout.engine.triangulation.stanley import MAX_POINTS
+from insideout.routes import Route, overrides
+from insideout.running.run import Run, inner_run
 
-_SECONDS_PER_SIMPLEX = 2.5e-6
-_MIN_SWEPT_DIMENSION = 6
-_SHORT_PERIOD = 720
-_FEW_POINTS = 2000
-_SECONDS_PER_POINT = 1.5e-7
-_SECONDS_PER_CONE = 2e-4
-_WORTH_CONES_SECONDS = 0.03
-# Pieces are of a kind if they share their dimension, and their estimates lie within this factor.
-_SPREAD_OF_A_KIND = 4
-_WINS_TO_BE_TRUSTED, _RETRIAL = 3, 32
+# For one value, a triangulation with more points than this loses to the cones.
+_MOST_POINTS_FOR_A_VALUE = 20_000
+_STEPS_TO_PLAN_CONES, _STEPS_A_CONE = 30_000, 4000
+# Asked for by name, Normaliz still gives way where it would need longer than this for one piece.
+_LONGEST_NAMED_SECONDS = 600.0
+# The triangulation takes this share of Normaliz's time, on pieces that are small for both.
+_TRIANGULATED_SHARE, _SMALL_PIECE_SECONDS = 1 / 12, 0.01
+_MAX_DIMENSION_WITHOUT_VOLUME = 4
+_SPLITTING = 4  # the cones into which a vertex cone is taken to split, if it is not unimodular
 
 
-def closed_terms(
-    facets: Matrix, *, unimodular: bool, referee: Referee | None = None
-) -> list[GeneratingFunction]:
-    """Return terms that sum to the series; adding them is left to a larger, cheaper sum."""
-    dim = len(facets[0]) - 1
-    if is_wanted(Route.CONE_PIECE):
-        return [plan_cones(facets, FUNCTION).function()]
-    if dim == 1:
-        return segment_terms(facets)
-    if dim == 2 and not is_wanted(Route.NORMALIZ_PIECE) and (terms := terms_of(facets)):
-        return terms
-    if not has_few_vertices(facets):
-        if dim >= _MIN_SWEPT_DIMENSION or is_wanted(Route.SWEPT_PIECE):
-            limit = 1.0 if is_wanted(Route.SWEPT_PIECE) else series_seconds(facets)
-            if plan := plan_sweeps(Problem(dim, facets, unimodular=unimodular), limit):
-                return [plan.function()]
-        if dim >= polyhedra.MAX_WIDTH_FOR_WALLS:
+class Piece:
+    """Asked for its closed series, as plain data, or for the series' function `at` an integer."""
+
+    def __init__(self, facets: Matrix, unimodular: bool, at: int | None) -> None:
+        self.facets, self.unimodular, self.at = facets, unimodular, at
+        self.dim = len(facets[0]) - 1
+
+    @cached_property
+    def normaliz_seconds(self) -> float:
+        if self.at is not None:
+            return by_normaliz.count_seconds(self.facets, abs(self.at))
+        if self.dim <= _MAX_DIMENSION_WITHOUT_VOLUME:
+            return by_normaliz.triangulation_seconds(self.dim, len(self.facets), 0)
+        return by_normaliz.series_seconds(self.facets)
+
+    def answer(self, series: GeneratingFunction) -> Any:
+        return series.plain() if self.at is None else value_of(series, self.at)
+
+    def described(self) -> str:
+        return f"dimension {self.dim}, {len(self.facets)} facets"
+
+    def placeholder(self) -> Any:
+        return self.answer(ZERO)
+
+
+class _Triangulated(Way[Piece]):
+    """It gives up quickly on what is too large for it, so it is tried first."""
+
+    route, method, most_share = Route.TRIANGULATED_PIECE, "flats", 0
+
+    def run(self, run: Run, job: Piece, prepared: None) -> Any:
+        alone = BulkSum(MAX_POINTS if job.at is None else _MOST_POINTS_FOR_A_VALUE)
+        if not alone.add(1, job.facets, 1):
+            raise DeclinedError
+        return job.answer(total(alone.take_terms()))
+
+
+class _ByNormaliz(Way[Piece]):
+    route, method, doubt, most_share = Route.NORMALIZ_PIECE, "regions", 2.0, 1.0
+
+    def guess(self, job: Piece) -> float:
+        return job.normaliz_seconds if job.at is None else math.inf
+
+    def estimate(self, job: Piece) -> Estimate:
+        if job.at is not None:
+            return Estimate(job.normaliz_seconds)
+        facets = job.facets
+        if job.dim >= polyhedra.MAX_WIDTH_FOR_WALLS and not has_few_vertices(facets):
             # Redundant rows can lead Normaliz through a polytope with 2^dim vertices.
             facets = tuple(facets[i] for i in polyhedra.walls(facets))
-    with normaliz.session():
-        cone = normaliz.GradedCone(facets)
-        typical, excess = typical_determinant(cone.rays), len(cone.rays) - dim
-        least = _SECONDS_PER_POINT * bounded(typical) * excess
-        likely = least + _SECONDS_PER_SIMPLEX * excess**2
-        if likely < _WORTH_CONES_SECONDS:
-            return normaliz_terms(cone, typical)
-        return (referee or Referee()).terms(facets, cone, least, likely)
+        with normaliz.session():
+            cone = normaliz.GradedCone(facets)
+        excess = len(cone.rays) - job.dim
+        seconds = prices.points(typical_determinant(cone.rays) * excess)
+        return Estimate(max(seconds + prices.simplices(excess**2), job.normaliz_seconds), cone)
+
+    def run(self, run: Run, job: Piece, prepared: normaliz.GradedCone) -> Any:
+        if job.at is None:
+            with normaliz.session():
+                return by_normaliz.series_of_cone(prepared).plain()
+        rows = by_normaliz.dilated(job.facets, abs(job.at), strict=job.at < 0)
+        return normaliz.count_points(rows, ()) * (reciprocity_sign(job.dim) if job.at < 0 else 1)
 
 
-def normaliz_terms(cone: normaliz.GradedCone, typical: int) -> list[GeneratingFunction]:
-    """Ask for the series in the form that suits its period and the typical determinant."""
-    denominators, dim = [ray[-1] for ray in cone.rays], len(cone.rays[0]) - 1
-    require_short_period(max(denominators), dim)
-    if lcm(*denominators) <= _SHORT_PERIOD:
-        return [cone.series()]
-    if (typical + 1) * (len(denominators) - dim) ** (dim // 3 + 1) <= _FEW_POINTS:
-        return cone.stanley_series()
-    return [cone.cyclotomic_series()]
+class _ByCones(Way[Piece]):
+    route, method = Route.CONE_PIECE, "cones"
+
+    def guess(self, job: Piece) -> float:
+        return prices.steps(_STEPS_TO_PLAN_CONES)
+
+    def estimate(self, job: Piece) -> Estimate:
+        plan = plan_cones(job.facets, FUNCTION if job.at is None else VALUE, job.at or 0)
+        return Estimate(plan.seconds, plan)
+
+    def run(self, run: Run, job: Piece, prepared: ConeSum) -> Any:
+        runner = runner_for(run, prepared)
+        return prepared.function(runner).plain() if job.at is None else prepared.value(runner)
 
 
-def series_of_hull(points: Matrix) -> Plain:
-    """Have Normaliz find the series of the hull of some points that span their space."""
-    with normaliz.session():
-        cone = normaliz.GradedCone(points, are_points=True)
-        return total(normaliz_terms(cone, typical_determinant(points))).plain()
+class _Swept(Way[Piece]):
+    route = Route.SWEPT_PIECE
+
+    def guess(self, job: Piece) -> float:
+        may_win = job.at is None and job.dim >= LEAST_DIMENSION and not has_few_vertices(job.facets)
+        # Planning comes first, as it shows in a moment what the cones' sample takes long to show.
+        return prices.steps(_STEPS_TO_PLAN_CONES - 1) if may_win else math.inf
+
+    def estimate(self, job: Piece) -> Estimate:
+        problem = Problem(job.dim, job.facets, unimodular=job.unimodular)
+        return planned_halves(problem, max(job.normaliz_seconds, prices.steps(PLANNING_STEPS)))
+
+    def run(self, run: Run, job: Piece, prepared: Any) -> Any:
+        if prepared is None:
+            raise DeclinedError
+        return job.answer(GeneratingFunction.from_plain(by_halves(job.facets, *prepared)))
 
 
-class Referee:
-    """Races Normaliz against the vertex cones on a few pieces of a kind, and keeps the winner."""
-
-    def __init__(self) -> None:
-        self._winners: defaultdict[tuple[int, int], list[bool]] = defaultdict(list)
-        self._seen: Counter[tuple[int, int]] = Counter()
-
-    def terms(
-        self, facets: Matrix, cone: normaliz.GradedCone, least: float, likely: float
-    ) -> list[GeneratingFunction]:
-        """Take a piece for which Normaliz needs at least `least` seconds."""
-        kind = len(facets[0]), round(math.log(likely, _SPREAD_OF_A_KIND))
-        self._seen[kind] += 1
-        latest = self._winners[kind][-_WINS_TO_BE_TRUSTED:] if self._seen[kind] % _RETRIAL else []
-        if latest.count(False) == _WINS_TO_BE_TRUSTED:
-            return normaliz_terms(cone, typical_determinant(cone.rays))
-        plan = plan_cones(facets, FUNCTION)
-        is_trusted = latest.count(True) == _WINS_TO_BE_TRUSTED and plan.seconds < 1
-        if is_trusted or plan.seconds < least:
-            return [plan.function()]
-        finished: list[Plain] = []
-
-        def by_cones() -> Plain:
-            run.expect(plan.seconds)
-            run.tick()
-            finished.append(plan.function(runner_for(run, plan)).plain())
-            return finished[0]
-
-        with Run({"workers": 1}, None) as run:
-            rival = Task(series_of_hull, (tuple(map(tuple, cone.rays)),))
-            plain = run.race(by_cones, rival, max)
-        self._winners[kind].append(bool(finished))
-        return [GeneratingFunction.from_plain(plain)]
+WAYS = (_Triangulated(), _ByNormaliz(), _ByCones(), _Swept())
 
 
-def cone_seconds(dim: int, n_rows: int, volume: float) -> float:
-    """Estimate one Normaliz series: its simplices are limited by both the volume and the shape."""
-    if dim <= 2:
-        return 1.5e-4 * dim
-    most = bounded(math.factorial(min(dim, 60)) * max(1, n_rows - dim) ** (min(dim, 60) // 3))
-    return 6e-4 + 6e-7 * dim * dim * n_rows + _SECONDS_PER_SIMPLEX * min(volume, most)
+def triangulates_first(method: str) -> bool:
+    return WAYS[0] in entrants_among([w for w in WAYS if w.route not in overrides().off], method)
 
 
-def series_seconds(facets: Matrix) -> float:
-    dim = len(facets[0]) - 1
-    if has_few_vertices(facets):
-        return cone_seconds(dim, len(facets), len(facets) ** 2 / 10)
-    volume = guessed_volume(facets) if dim > 4 else 0
-    seconds = cone_seconds(dim, len(facets), volume)
-    # A roomy polytope goes by its vertex cones, which are few if its normals are unimodular.
-    if volume > 3**dim * math.factorial(dim):
-        cones = 2 * math.comb(len(facets) - (dim + 1) // 2, dim // 2)
-        if (by_cones := 2 * _SECONDS_PER_CONE * bounded(cones)) < seconds and has_unimodular_rows(
-            Problem(dim, facets)
-        ):
-            return by_cones
-    return seconds
+def measured(piece: Piece, method: str = AUTO) -> Any:
+    is_named = method == _ByNormaliz.method
+    choice = None
+    if not is_named or piece.normaliz_seconds < _LONGEST_NAMED_SECONDS:
+        choice = choose(WAYS, piece, method)
+    if choice is None or (is_named and choice.estimate.seconds > _LONGEST_NAMED_SECONDS):
+        choice = choose(WAYS, piece)
+    run = inner_run()
+    with rehearsing(None):
+        return carried_out(run, weighed(run, choice))
 
 
-def swept_piece_seconds(by_normaliz: float) -> float:
-    """Guess the time of a lattice polytope that may be swept, which grows slower than volume."""
-    excess = by_normaliz / SWEEP_PLANNING_SECONDS
-    return SWEEP_PLANNING_SECONDS * float(excess**0.3) if excess > 1 else by_normaliz
+def eased(reference: float, dim: int, n_rows: int, unimodular: bool) -> float:
+    """Guess the time of a piece's best route from that of Normaliz."""
+    if reference < _SMALL_PIECE_SECONDS:
+        return reference * _TRIANGULATED_SHARE
+    # The upper bound theorem limits the vertices, whatever the volume.
+    n_cones = 2 * math.comb(max(n_rows, dim) - (dim + 1) // 2, dim // 2)
+    by_cones = prices.steps(_STEPS_A_CONE * n_cones * (1 if unimodular else _SPLITTING))
+    planning = prices.steps(PLANNING_STEPS)
+    if unimodular and reference > planning:  # a sweep grows slower than the volume
+        return min(by_cones, planning * float((reference / planning) ** 0.3))
+    return min(by_cones, reference)
 
 
 def piece_seconds(facets: Matrix, unimodular: bool) -> float:
-    seconds = series_seconds(facets)
-    return swept_piece_seconds(seconds) if unimodular else seconds
+    piece = Piece(facets, unimodular, None)
+    return eased(piece.normaliz_seconds, piece.dim, len(facets), unimodular)

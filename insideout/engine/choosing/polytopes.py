@@ -1,138 +1,217 @@
-"""Who races against the planner's choice, and for how long.
+"""The routes for a polytope as it was given, with or without hyperplanes.
 
-Estimates can be wrong by orders of magnitude, so they only set the shares. A rival that gets s
-seconds for each second of the favourite costs a factor 1 + s if it loses, and 1 + 1/s if it wins.
+The favourite finds the normal form, and then chooses again. Since the facets alone may cost more
+than another route's whole answer, the others race it from the start.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
-from typing import TypeVar
+from functools import cache, cached_property
+from typing import Any
 
-from insideout.algebra.generating import ZERO, GeneratingFunction, Plain
-from insideout.algebra.lattices import Rows, typical_determinant
-from insideout.backends import normaliz
-from insideout.engine.choosing.methods import AUTO
-from insideout.engine.choosing.pieces import series_of_hull
-from insideout.engine.choosing.shape import guessed_volume
-from insideout.engine.model.description import Description, generators_of, in_own_lattice
-from insideout.engine.model.reciprocity import reciprocal
-from insideout.engine.sweep.diagram import count_in_small_box
-from insideout.routes import Route, Switch, is_on, is_wanted
-from insideout.running.costs import HOPELESS_SECONDS, bounded
-from insideout.running.race import Allowance
+from insideout.algebra.exact import Matrix
+from insideout.algebra.generating import ZERO, GeneratingFunction
+from insideout.algebra.lattices import Rows, pairings, typical_determinant
+from insideout.algebra.parts import value_of
+from insideout.engine.choosing import by_normaliz
+from insideout.engine.choosing.chooser import Choice, settled
+from insideout.engine.choosing.solve import counted
+from insideout.engine.choosing.ways import DeclinedError, Way
+from insideout.engine.cones.counting import ConeSum, plan_cones
+from insideout.engine.cones.layout import VOLUME
+from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
+from insideout.engine.model import prices
+from insideout.engine.model.charts import Chart
+from insideout.engine.model.description import Description
+from insideout.engine.model.problem import Problem, direct_factors, problem_of
+from insideout.engine.sweep.diagram import box_of, count_in_box
+from insideout.routes import Route
 from insideout.running.run import Run
-from insideout.running.tasks import Task
 
-T = TypeVar("T")
-
-_LARGE_SHARE, _EVEN_SHARE, _SMALL_SHARE = 3.0, 1.25, 0.15
-# A rival may take its share of the favourite's forecast in advance, up to this forecast.
-_LONGEST_LEAD_SECONDS = 15.0
-_FIRST_TURN_SECONDS = 0.009
-# On a light polytope Normaliz starts only if the cones are expected to take, or have taken, more.
-_BRIEF_FORECAST_SECONDS, _BRIEF_SECONDS = 0.003, 0.015
-# The least that Normaliz spends on a point of a simplex, or on a line of a projection.
-_SECONDS_PER_VISIT = 5e-8
-_TRIFLING_SECONDS = 2e-5
-_CLEAR_MARGIN = 3
+# With more facets than this, the guess at the volume means little.
 _MAX_FACETS_PER_DIMENSION = 4
-# A runner-up starts once the favourite has overrun its estimate by this factor and this much.
-_OVERRUN, _PATIENCE_SECONDS = 2, 0.3
-_RUNNER_UP_SHARE = 0.5
+# In lower dimension, or with more values, projections and vertex cones beat a decision diagram.
+_LEAST_DIAGRAM_DIMENSION, _MAX_DIAGRAM_WIDTH = 16, 4
 
 
-def runner_up_allowance(estimate: float, other: float) -> Allowance:
-    """Give a runner-up more of the time, the nearer the favourite comes to its estimate."""
+def charted(run: Run, polytope: Description) -> Chart | None:
+    """Find the chart under the run's limits."""
+    if not polytope.has_chart:
+        polytope.adopt(run.call(polytope.findings))
+    run.tick()
+    return polytope.chart
 
-    def allowance(own: float, _expected: float) -> float:
-        if is_on(Switch.RIVAL_WINS):
+
+class Given:
+    """A polytope off some hyperplanes: its interior, or with `boundary` its closure.
+
+    It is asked for its function, as plain data, or for that function's value `at` an integer.
+    """
+
+    def __init__(
+        self,
+        polytope: Description,
+        hyperplanes: Matrix = (),
+        boundary: bool = True,
+        unimodular: bool = False,
+        at: int | None = None,
+    ) -> None:
+        self.polytope, self.hyperplanes, self.boundary = polytope, hyperplanes, boundary
+        self.unimodular, self.at = unimodular, at
+        self.denominator = 1.0  # of a typical vertex, once the cones' sample has shown it
+        self.guesses: dict[tuple[bool, float], float] = {}
+
+    def problem(self) -> Problem | None:
+        """Return the normal form, or None if there is nothing to count."""
+        if (chart := self.polytope.chart) is None:
+            return None
+        rows = pairings(self.hyperplanes, chart.basis)
+        problem = problem_of(chart.facets, rows, chart.dim, boundary=self.boundary)
+        return problem and replace(problem, unimodular=self.unimodular)
+
+    def prepared(self, run: Run) -> Problem | None:
+        charted(run, self.polytope)
+        return run.call(self.problem) if self.hyperplanes else self.problem()
+
+    def observe(self, choice: Choice) -> None:
+        if isinstance(plan := choice.estimate.prepared, ConeSum):
+            self.denominator = max(self.denominator, plan.typical_denominator)
+
+    @cached_property
+    def rows(self) -> tuple[Rows, Rows]:
+        """The inequalities and equations of the closed dilate."""
+        inequalities, equations = self.polytope.halfspaces
+        k = self.at or 1
+        return by_normaliz.dilated(inequalities, k), by_normaliz.dilated(equations, k)
+
+    @cached_property
+    def box(self) -> tuple[list[int], list[int]] | None:
+        return box_of(*self.rows)
+
+    def described(self) -> str:
+        return f"{self.polytope.ambient_dim} coordinates"
+
+    def placeholder(self) -> Any:
+        return ZERO.plain() if self.at is None else 0
+
+
+class _Charted(Way[Given]):
+    route = None
+
+    def run(self, run: Run, job: Given, prepared: None) -> Any:
+        problem, chart = job.prepared(run), job.polytope.chart
+        if problem is None or chart is None or (job.at or 0) % chart.step:
+            return job.placeholder()
+        if job.at:
+            return counted(run, problem, job.at // chart.step, job.observe)
+        function = GeneratingFunction.from_plain(counted(run, problem, None, job.observe))
+        return function.stretched(chart.step).plain() if job.at is None else value_of(function, 0)
+
+
+class _Racing(Way[Given]):
+    only_races, doubt, most_share = True, 32.0, 3.0
+
+
+class _Diagram(_Racing):
+    route = Route.DIAGRAM
+
+    def applies(self, job: Given) -> bool:
+        is_closed = job.boundary and not job.hyperplanes
+        return (
+            is_closed
+            and (job.at or 0) > 0
+            and not job.polytope.points
+            and job.polytope.ambient_dim > 0
+        )
+
+    def guess(self, job: Given) -> float:
+        polytope = job.polytope
+        if (
+            polytope.ambient_dim < _LEAST_DIAGRAM_DIMENSION
+            or not polytope.has_halfspaces
+            or not job.box
+        ):
             return math.inf
-        overrun = own - _OVERRUN * estimate - _PATIENCE_SECONDS
-        return overrun * min(_RUNNER_UP_SHARE, own / max(other, _PATIENCE_SECONDS))
+        is_small = all(high - low <= _MAX_DIAGRAM_WIDTH for low, high in zip(*job.box, strict=True))
+        return 0 if is_small else math.inf
 
-    return allowance
-
-
-def normaliz_function(polytope: Description, closed: bool) -> Plain:
-    """Give the closed or the interior count, from the description as it stands."""
-    if not (rays := generators_of(polytope)):
-        return ZERO.plain()
-    points, step = in_own_lattice(rays)
-    function = GeneratingFunction.from_plain(series_of_hull(points))
-    return (
-        (function if closed else reciprocal(function, len(points[0]) - 1)).stretched(step).plain()
-    )
+    def run(self, run: Run, job: Given, prepared: None) -> Any:
+        if job.box is None or (count := run.call(count_in_box, *job.rows, job.box)) is None:
+            raise DeclinedError
+        return count
 
 
-def _count_by_rows(inequalities: Rows, equations: Rows) -> int:
-    count = count_in_small_box(inequalities, equations)
-    return normaliz.count_points(inequalities, equations) if count is None else count
-
-
-def normaliz_count(polytope: Description, closed: bool, k: int) -> int:
-    """Count the k-th dilate or its interior, for k > 0."""
-    if not closed:
-        if (chart := polytope.chart) is None or k % chart.step:
-            return 0
-        strict = [(*row[:-1], row[-1] * k // chart.step - 1) for row in chart.facets]
-        return _count_by_rows(strict, ()) if chart.dim else 1
-    if polytope.points:
-        return normaliz.count_in_hull([(*[k * x for x in p[:-1]], p[-1]) for p in polytope.points])
-    dilated = ([(*row[:-1], k * row[-1]) for row in rows] for rows in polytope.halfspaces)
-    return _count_by_rows(*dilated)
-
-
-def normaliz_volume(polytope: Description) -> Fraction:
-    """Give the volume times the factorial of the dimension."""
-    if not (rays := generators_of(polytope)):
-        return Fraction(0)
-    points, step = in_own_lattice(rays)
-    with normaliz.session():
-        volume: Fraction = normaliz.GradedCone(points, are_points=True).normalized_volume()
-    return volume / Fraction(step) ** (len(points[0]) - 1)
-
-
-def _has_few_facets(polytope: Description) -> bool:
+def _normaliz_seconds(job: Given) -> float:
+    """Guess low; zero where nothing is known."""
+    polytope = job.polytope
+    if job.at is None and polytope.points:
+        return prices.points(typical_determinant(polytope.points))
     chart = polytope.chart if polytope.has_chart else None
-    return chart is not None and 0 < len(chart.facets) <= _MAX_FACETS_PER_DIMENSION * chart.dim
+    if chart is None or not 0 < len(chart.facets) <= _MAX_FACETS_PER_DIMENSION * chart.dim:
+        return 0
+    if job.at is None:
+        return by_normaliz.series_seconds(chart.facets, job.denominator)
+    return by_normaliz.count_seconds(chart.facets, job.at // chart.step)
 
 
-def _least_seconds(polytope: Description, k: int | None, has_few_facets: bool) -> float | None:
-    """Guess low at Normaliz's time, where the volume can be guessed at all."""
-    if k is None and polytope.points:
-        return _SECONDS_PER_VISIT * bounded(typical_determinant(polytope.points))
-    if k == 0 or not has_few_facets or (chart := polytope.chart) is None:
-        return None
-    visits, d = math.log(max(guessed_volume(chart.facets), 1e-99)), chart.dim
-    if k is not None:
-        visits = (visits - math.lgamma(d + 1) + d * math.log(max(1, k // chart.step))) * (d - 1) / d
-    return _SECONDS_PER_VISIT * math.exp(min(visits, 99))
+class _ByNormaliz(_Racing):
+    route = Route.NORMALIZ
+
+    def applies(self, job: Given) -> bool:
+        return not job.hyperplanes and (job.at is None or job.at > 0)
+
+    def guess(self, job: Given) -> float:
+        if (known := (job.polytope.has_chart, job.denominator)) not in job.guesses:
+            job.guesses[known] = _normaliz_seconds(job)
+        return job.guesses[known]
+
+    def run(self, run: Run, job: Given, prepared: None) -> Any:
+        return run.call(by_normaliz.answer_for, job.polytope, job.boundary, job.at)
 
 
-def against_normaliz(
-    run: Run, polytope: Description, favourite: Callable[[], T], rival: Task, k: int | None = 0
-) -> T:
-    """Race on a lone polytope: for its count at k > 0, its series (None) or its volume (0)."""
-    if run.settings.method != AUTO or (polytope.is_small and not is_wanted(Route.NORMALIZ)):
-        return favourite()
-    is_light = polytope.is_light
-    least_seconds = cache(partial(_least_seconds, polytope, k))
+class _VolumeByCones(Way[Given]):
+    route, method = Route.CONES, "cones"
 
-    def allowance(own: float, expected: float) -> float:
-        if is_wanted(Route.NORMALIZ):
-            return math.inf
-        has_few_facets = _has_few_facets(polytope)
-        least = least_seconds(has_few_facets)
-        if least is not None and least > _CLEAR_MARGIN * max(own, min(expected, HOPELESS_SECONDS)):
-            return _SMALL_SHARE * own - _BRIEF_SECONDS
-        is_brief = own < _BRIEF_SECONDS and expected < _BRIEF_FORECAST_SECONDS
-        if is_light and is_brief and (least is None or least > _TRIFLING_SECONDS):
-            return 0.0
-        share = _EVEN_SHARE if has_few_facets or is_light else _LARGE_SHARE
-        return max(_FIRST_TURN_SECONDS, share * max(own, min(expected, _LONGEST_LEAD_SECONDS)))
+    def run(self, run: Run, job: Given, prepared: None) -> Fraction:
+        @cache
+        def volume_of(facets: Matrix) -> Fraction:
+            plan = run.call(plan_cones, facets, VOLUME)
+            run.refuse_if_hopeless(plan.seconds, "this volume")
+            volume = kept_in_checkpoint(run, plan).normalized_volume(runner_for(run, plan))
+            return volume / math.factorial(len(facets[0]) - 1)
 
-    return run.race(favourite, rival, allowance, preempt=not is_light)
+        if (chart := charted(run, job.polytope)) is None or not chart.dim:
+            return Fraction(chart is not None)
+        volumes = [volume_of(rows) for _, rows in direct_factors(chart.facets)]
+        return math.prod(volumes, start=Fraction(math.factorial(chart.dim), chart.step**chart.dim))
+
+
+class _VolumeByNormaliz(_Racing):
+    route = Route.NORMALIZ
+
+    def run(self, run: Run, job: Given, prepared: None) -> Fraction:
+        return run.call(by_normaliz.volume_of, job.polytope)
+
+
+_COUNTS = (_Charted(), _Diagram(), _ByNormaliz())
+_VOLUMES = (_VolumeByCones(), _VolumeByNormaliz())
+
+
+def _is_heavy(polytope: Description) -> bool:
+    """Tell whether one step towards the normal form might keep the rivals waiting."""
+    return not polytope.is_small and not polytope.is_light
+
+
+def answer_to(run: Run, job: Given) -> Any:
+    preempt = not job.hyperplanes and _is_heavy(job.polytope)
+    return settled(run, _COUNTS, job, run.settings.method, preempt=preempt)
+
+
+def normalized_volume(run: Run, polytope: Description) -> Fraction:
+    """Give the volume times the factorial of the dimension, in the lattice of the affine hull."""
+    method, job = run.settings.method, Given(polytope)
+    volume: Fraction = settled(run, _VOLUMES, job, method, preempt=_is_heavy(polytope))
+    return volume

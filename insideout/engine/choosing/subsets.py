@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from statistics import fmean
 from typing import Any
 
+from insideout.algebra.lattices import exact_array, parallel_classes
 from insideout.algebra.sparse import Columns, dense_vectors
-from insideout.engine.subsets.closures import VectorFamily, closure_seconds, table_by_orbits
-from insideout.engine.subsets.merging import (
-    Merging,
-    merging_in,
-    plan_merging,
-    sums_by_merging,
-)
+from insideout.engine.choosing.chains import label_seconds, orbit_count, random_chain
+from insideout.engine.choosing.chooser import Choice, carried_out, choose, rehearsal, takes, weighed
+from insideout.engine.choosing.ways import Estimate, Way
+from insideout.engine.model import prices
+from insideout.engine.subsets.closures import VectorFamily, table_by_orbits
+from insideout.engine.subsets.merging import Merging, merging_in, plan_merging, sums_by_merging
 from insideout.engine.subsets.reduction import Summand, reduced
 from insideout.engine.subsets.sums import (
     PLAIN,
     ZERO,
     At,
     Sums,
+    Weights,
     collected,
     direct_sum,
     folded,
@@ -32,81 +32,149 @@ from insideout.engine.subsets.sums import (
 )
 from insideout.engine.subsets.upgrade import upgraded
 from insideout.errors import ConsistencyError, LimitError
-from insideout.routes import Route, is_wanted
-from insideout.running.costs import duration, refuse_if_hopeless
+from insideout.kernels.loading import is_compiled
+from insideout.routes import Route, overrides
 from insideout.running.memory import total_bytes
 from insideout.running.run import Run
 
-logger = logging.getLogger("insideout")
-
-# Looking for symmetry costs about this much for each pair of vectors.
-_SECONDS_PER_PAIR = 2e-5
-_LEAST_SEARCH_SECONDS = 0.02
+# Looking for symmetry costs this much at least, and this much for each pair of vectors.
+_STEPS_TO_SEARCH, _STEPS_A_PAIR = 100_000, 200
+_STEPS_A_CLOSED_SET, _N_CHAINS = 4000, 4
 _MAX_SYMMETRIC_VECTORS = 1500
+# With fewer states, a step in arrays costs more to set up than it saves.
+_WORTH_PACKING = 6
 # Multiplying polynomials takes several times the room of the product.
 _BYTES_PER_WORD = 4 * 8
 
 
-@dataclass(frozen=True)
-class _Plan:
-    way: Merging | VectorFamily
-    seconds: float
+class _Vectors:
+    """A summand; `alike` is the same one, as vectors that all have equal weights."""
+
+    def __init__(self, columns: Columns, alike: Columns, at: At, use_symmetry: bool) -> None:
+        self.columns, self.alike, self.at, self.use_symmetry = columns, alike, at, use_symmetry
+
+    @cached_property
+    def orbits(self) -> Estimate:
+        family = VectorFamily.of(self.alike, self.use_symmetry)
+        vectors, symmetry = family.vectors, family.symmetry
+        rows = tuple((*vectors[group[0]], 0) for group in parallel_classes(exact_array(vectors)))
+        n_flats = fmean(sum(random_chain(rows, seed).counts) for seed in range(_N_CHAINS))
+        each = prices.steps(_STEPS_A_CLOSED_SET) + label_seconds(symmetry, len(vectors) / 2)
+        return Estimate(orbit_count(n_flats, symmetry) * each, family)
+
+    @cached_property
+    def merging(self) -> Merging:
+        def by_orbits(best: float) -> float:
+            is_worth = (
+                _CLOSED_SETS.route not in overrides().off and 2 * _CLOSED_SETS.guess(self) < best
+            )
+            return self.orbits.seconds if is_worth else math.inf
+
+        return plan_merging(self.columns, self.at, by_orbits)
+
+    def described(self) -> str:
+        return f"{len(self.columns)} vectors"
+
+    def placeholder(self) -> Any:
+        return {}
 
 
-def _planned(columns: Columns, alike: Columns, at: At, use_symmetry: bool) -> _Plan:
-    """Plan a summand; `alike` is the same one, as vectors that all have equal weights."""
+class _Subsets(Way[_Vectors]):
+    """Each is prepared with a plan, and with the weights that the summand's vectors have."""
 
-    @cache
-    def by_orbits() -> _Plan:
-        family = VectorFamily.of(alike, use_symmetry)
-        return _Plan(family, closure_seconds(family.vectors, family.symmetry))
-
-    def orbits_seconds(merging: float) -> float:
-        is_quick = merging < max(_LEAST_SEARCH_SECONDS, 2 * _SECONDS_PER_PAIR * len(alike) ** 2)
-        is_ruled_out = is_wanted(Route.EXACT_MERGING) or len(alike) > _MAX_SYMMETRIC_VECTORS
-        return math.inf if is_quick or is_ruled_out else by_orbits().seconds
-
-    merging = plan_merging(columns, at, orbits_seconds)
-    if is_wanted(Route.CLOSED_SETS) or orbits_seconds(merging.seconds) < merging.seconds:
-        return by_orbits()
-    return _Plan(merging, merging.seconds)
+    method, most_share = "subsets", 0
 
 
-def _is_uniform(summand: Summand) -> bool:
-    return all(weights == summand.weights[0] for weights in summand.weights)
+class _ExactMerging(_Subsets):
+    route = Route.EXACT_MERGING
+
+    def estimate(self, job: _Vectors) -> Estimate:
+        return Estimate(job.merging.exact_seconds, job.merging)
+
+    def _packs_from(self) -> float:
+        return math.inf
+
+    def run(self, run: Run, job: _Vectors, prepared: tuple[Merging, list[Weights]]) -> Sums:
+        plan, weights = prepared
+        if not plan.rows or plan.words * _BYTES_PER_WORD > total_bytes():
+            raise LimitError("the table of subsets is too large for this machine's memory")
+        return sums_by_merging(run, plan, weights, job.at, self._packs_from())
 
 
-def _alike(summand: Summand, columns: Columns) -> Columns:
-    return summand.columns if _is_uniform(summand) else tuple(columns[j] for j in summand.members)
+class _PackedMerging(_ExactMerging):
+    route = Route.PACKED_MERGING
+
+    def guess(self, job: _Vectors) -> float:
+        return 0 if is_compiled() else math.inf
+
+    def estimate(self, job: _Vectors) -> Estimate:
+        return Estimate(job.merging.packed_seconds, job.merging)
+
+    def _packs_from(self) -> float:
+        return 0 if self.route in overrides().forced else _WORTH_PACKING
 
 
-def _plans(summands: list[tuple[Columns, Columns]], at: At, use_symmetry: bool) -> list[_Plan]:
-    plan = cache(partial(_planned, at=at, use_symmetry=use_symmetry))
-    return [plan(*summand) for summand in summands]
+class _ClosedSets(_Subsets):
+    route = Route.CLOSED_SETS
+
+    def guess(self, job: _Vectors) -> float:
+        if len(job.alike) > _MAX_SYMMETRIC_VECTORS:
+            return math.inf
+        return prices.steps(max(_STEPS_TO_SEARCH, _STEPS_A_PAIR * len(job.alike) ** 2))
+
+    def estimate(self, job: _Vectors) -> Estimate:
+        return job.orbits
+
+    def run(self, run: Run, job: _Vectors, prepared: tuple[VectorFamily, list[Weights]]) -> Sums:
+        family, weights = prepared
+        common = weights[0] if _is_uniform(weights) else PLAIN
+        return from_table(table_by_orbits(run, family), job.at, common)
+
+
+_CLOSED_SETS = _ClosedSets()
+_MERGINGS = (_PackedMerging(), _ExactMerging())
+
+
+def _is_uniform(weights: list[Weights]) -> bool:
+    return all(each == weights[0] for each in weights)
+
+
+def _summands(columns: Columns, at: At) -> tuple[Weights, list[Summand]]:
+    if not columns or takes(Route.SERIES_PARALLEL):
+        return reduced(columns, at)
+    return PLAIN, [Summand(columns, [PLAIN] * len(columns), list(range(len(columns))))]
+
+
+def _pairs(summands: list[Summand], columns: Columns) -> list[tuple[Columns, Columns]]:
+    return [
+        (s.columns, s.columns if _is_uniform(s.weights) else tuple(columns[j] for j in s.members))
+        for s in summands
+    ]
+
+
+def _choices(pairs: list[tuple[Columns, Columns]], at: At, use_symmetry: bool) -> list[Choice]:
+    ways = (*_MERGINGS, _CLOSED_SETS)
+    chosen = cache(lambda pair: choose(ways, _Vectors(pair[0], pair[1], at, use_symmetry)))
+    return list(map(chosen, pairs))
 
 
 def subsets_seconds(columns: Columns, at: At) -> float:
-    summands = [(s.columns, _alike(s, columns)) for s in reduced(columns, at)[1]]
-    return sum(plan.seconds for plan in _plans(summands, at, True))
+    pairs = _pairs(reduced(columns, at)[1], columns)
+    return sum(choice.estimate.seconds for choice in _choices(pairs, at, True))
 
 
-def _summed(
-    run: Run, summand: Summand, alike: Columns, way: Merging | VectorFamily, at: At
-) -> Sums:
-    # A resumed run keeps to its first way, whatever the estimates say now.
-    own = tuple(way.order) if isinstance(way, Merging) else ()
+def _summed(run: Run, choice: Choice, weights: list[Weights]) -> Sums:
+    job, plan = choice.job, choice.estimate.prepared
+    assert isinstance(job, _Vectors)
+    # A resumed run keeps to its first order, or to closed sets, whatever the estimates say now.
+    own = tuple(plan.order) if isinstance(plan, Merging) else ()
     if (order := run.remember("order", lambda: own)) != own:
-        way = (
-            merging_in(order, summand.columns, at)
-            if order
-            else VectorFamily.of(alike, run.settings.symmetry)
-        )
-    if isinstance(way, VectorFamily):
-        weights = summand.weights[0] if _is_uniform(summand) else PLAIN
-        return from_table(table_by_orbits(run, way), at, weights)
-    if not way.rows or way.words * _BYTES_PER_WORD > total_bytes():
-        raise LimitError("the table of subsets is too large for this machine's memory")
-    return sums_by_merging(run, way, summand.weights, at)
+        if order:
+            job.merging = merging_in(order, job.columns, job.at)
+        choice = choose(_MERGINGS if order else [_CLOSED_SETS], job)
+    estimate = choice.estimate._replace(prepared=(choice.estimate.prepared, weights))
+    sums: Sums = carried_out(run, choice._replace(estimate=estimate))
+    return sums
 
 
 def _require_consistent(sums: Sums, n_vectors: int, at: At) -> None:
@@ -120,23 +188,20 @@ def _require_consistent(sums: Sums, n_vectors: int, at: At) -> None:
 
 
 def _computed(run: Run, columns: Columns, at: At) -> Sums:
-    factor, summands = run.call(reduced, columns, at)
+    factor, summands = run.call(_summands, columns, at)
     if not factor.taken:
         return {}
-    pairs = [(summand.columns, _alike(summand, columns)) for summand in summands]
-    plans = run.call(_plans, pairs, at, run.settings.symmetry) if pairs else []
-    seconds = sum(plan.seconds for plan in plans)
-    refuse_if_hopeless(seconds, "the table of subsets", run.settings.force)
-    logger.info("method subsets: %d components, about %s", len(plans), duration(seconds))
-    run.expect(seconds)
+    pairs = _pairs(summands, columns)
+    choices = run.call(_choices, pairs, at, run.settings.symmetry) if pairs else []
+    choices = [weighed(run, choice) for choice in choices]
 
     def product(left: Sums, right: Sums) -> Sums:
         run.tick()
         return direct_sum(left, right)
 
     parts: list[Sums] = [{(): factor.taken}]
-    for number, (summand, (_, alike), plan) in enumerate(zip(summands, pairs, plans, strict=True)):
-        compute = partial(_summed, run, summand, alike, plan.way, at)
+    for number, (summand, choice) in enumerate(zip(summands, choices, strict=True)):
+        compute = partial(_summed, run, choice, summand.weights)
         parts.append(_remembered(run, ("summand", number), compute))
     return folded(product, parts)
 
@@ -156,5 +221,6 @@ def subset_sums(run: Run, columns: Columns, at: At, name: Any = "subsets") -> Su
         sums = collected((factors, p.subs(fixed)) for factors, p in whole.items())
     else:
         sums = _remembered(run, ("sums", name, *at), partial(_computed, run, columns, at))
-    _require_consistent(sums, len(columns), at)
+    if rehearsal() is None:
+        _require_consistent(sums, len(columns), at)
     return sums

@@ -1,17 +1,21 @@
-"""Facts about a problem that the estimates of several methods share."""
+"""A problem in normal form as a job, with the facts that the estimates of its routes share."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, cached_property
+from typing import Any
 
+from insideout.algebra.exact import to_text
+from insideout.algebra.generating import ZERO, GeneratingFunction
 from insideout.algebra.lattices import Rows, typical_determinant
+from insideout.algebra.parts import value_of
 from insideout.engine.choosing.chains import Chain, random_chain
 from insideout.engine.flats.restriction import Flats
 from insideout.engine.model.description import is_small
 from insideout.engine.model.ordering import beam_for
 from insideout.engine.model.problem import Problem
-from insideout.engine.sweep.trellis import Outline
+from insideout.engine.sweep.trellis import Outline, Trellis
 from insideout.engine.symmetry.group import Symmetry, find_symmetry
 
 _N_CHAINS = 3
@@ -27,14 +31,32 @@ def symmetry_of(problem: Problem, wanted: bool) -> Symmetry:
 class Survey:
     """A problem, asked for its whole function or for its value `at` a nonzero integer.
 
-    `k` is that integer where it is positive, so that points can be counted one by one.
-
-    Each fact is found when it is first needed.
+    `k` is that integer where it is positive, so that points can be counted one by one. `method` is
+    the one that was named, and `is_factor` says that the problem is part of a product.
     """
 
-    def __init__(self, problem: Problem, use_symmetry: bool, at: int | None) -> None:
+    def __init__(
+        self, problem: Problem, use_symmetry: bool, at: int | None, method: str, is_factor: bool
+    ) -> None:
         self.problem, self.use_symmetry, self.at = problem, use_symmetry, at
+        self.method, self.is_factor = method, is_factor
         self.k = at if at and at > 0 else None
+        self.trellises: dict[int, Trellis] = {}  # by the beam of their order
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: x for name, x in vars(self).items() if name not in ("restricted", "outline")}
+
+    def answer(self, function: GeneratingFunction) -> Any:
+        return function.plain() if self.at is None else value_of(function, self.at)
+
+    def placeholder(self) -> Any:
+        return self.answer(ZERO)
+
+    def described(self) -> str:
+        facts = f"dimension {self.problem.dim}, {len(self.problem.hyperplanes)} hyperplanes"
+        if "symmetry" in vars(self) and self.symmetry.generators:  # some estimate has looked
+            facts += f", {to_text(self.symmetry.order)} symmetries"
+        return facts
 
     @property
     def is_large_polytope(self) -> bool:
@@ -53,11 +75,6 @@ class Survey:
     @cached_property
     def symmetry(self) -> Symmetry:
         return symmetry_of(self.problem, self.use_symmetry)
-
-    @property
-    def known_order(self) -> int:
-        """The number of symmetries, or 1 if no estimate has looked for them."""
-        return self.symmetry.order if "symmetry" in vars(self) and self.symmetry.generators else 1
 
     @cached_property
     def restricted(self) -> Callable[[int], tuple[Rows, int, list[list[int]]]]:

@@ -1,36 +1,32 @@
-"""What a method of counting must provide."""
+"""What a route declares to the chooser: its name, when it applies, its cost and how to run."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from enum import Enum
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
-from insideout.algebra.generating import GeneratingFunction
-from insideout.algebra.parts import value_of
-from insideout.engine.choosing.survey import Survey
-from insideout.engine.model.problem import Problem
+from insideout.routes import Route
+from insideout.running.costs import HOPELESS_SECONDS
 from insideout.running.run import Run
 
-# Below this, estimating another method would cost about as much as it could save.
-GOOD_ENOUGH_SECONDS = 0.04
+AUTO = "auto"
 
 
-class Topic(Enum):
-    """What is asked for. Each value completes the sentence "the method does not apply ..."."""
+class Job(Protocol):
+    """A question that several routes answer. It finds facts for their estimates as they ask."""
 
-    POINTS = "to a polytope"
-    POINTS_WITH_BOUNDARY = "with include_boundary"
-    REGIONS = "to the number of regions"
-    CHARACTERISTIC = "to a characteristic polynomial"
-    MODULAR = "to a modular function"
-    SUBSETS = "to counts modulo k or Tutte polynomials"
+    def described(self) -> str:
+        """Give its size in words, for a plan."""
+
+    def placeholder(self) -> Any:
+        """Give something in the form of an answer, with which a plan can go on."""
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A time on one core, with the plain data that the method prepared while finding it.
+J = TypeVar("J", bound=Job)
+
+
+class Estimate(NamedTuple):
+    """A time on one core, with what was prepared while finding it.
 
     In comparisons the time is multiplied by `handicap`, which stands for other costs.
     """
@@ -40,40 +36,43 @@ class Estimate:
     handicap: float = 1.0
 
 
-class Method:
-    """A value of the option `method`."""
-
-    name: ClassVar[str]
-    topics: ClassVar[frozenset[Topic]]
-
-    def applies(self, topic: Topic) -> bool:
-        return topic in self.topics
+class DeclinedError(Exception):
+    """A route has met a bound of its own, and leaves the job to the next."""
 
 
-class PointMethod(Method, ABC):
-    """A method that counts the lattice points of a `Problem`."""
+class Way(ABC, Generic[J]):
+    """One route to the answer of one kind of job."""
 
-    # Whether, when it is asked for by name, it takes a direct product factor by factor.
-    splits_products: ClassVar[bool] = True
+    route: ClassVar[Route | None]
+    # The value of the option `method` that asks for it.
+    method: ClassVar[str | None] = None
+    # It only races against the others, since it has no estimate that could be trusted.
+    only_races: ClassVar[bool] = False
+    # As a rival: how many times too high its estimate may be, and the most seconds that it gets
+    # for each second of the favourite.
+    doubt: ClassVar[float] = 1.0
+    most_share: ClassVar[float] = 0.5
+    # A longer estimate is corrected by `sampled` before the job starts, or is refused.
+    sampled_from: ClassVar[float] = HOPELESS_SECONDS
 
-    def first_guess(self, survey: Survey) -> float | None:
-        """Guess low and cheaply, to order the estimates; None leaves the method out of "auto"."""
-        return GOOD_ENOUGH_SECONDS
+    def applies(self, job: J) -> bool:
+        return True
 
-    @abstractmethod
-    def estimate(self, survey: Survey) -> Estimate: ...
+    def guess(self, job: J) -> float:
+        """Guess low and cheaply, planning included; infinite if it should run only on request."""
+        return 0.0
 
-    def sampled(self, survey: Survey, estimate: Estimate, seconds: float) -> Estimate:
-        """Correct an estimate by doing random tasks for about this long.
+    def estimate(self, job: J) -> Estimate:
+        return Estimate(self.guess(job))
 
-        A method that counts its work in advance keeps its estimate.
-        """
+    def sampled(self, job: J, estimate: Estimate, seconds: float) -> Estimate:
+        """Correct an estimate by doing random tasks for about this long."""
         return estimate
 
-    @abstractmethod
-    def function(self, run: Run, problem: Problem, prepared: Any) -> GeneratingFunction:
-        """Count off the hyperplanes: the interior, or with `boundary` the closure."""
+    def saved(self, run: Run, job: J) -> Estimate | None:
+        """Find the plan by which this route has begun the job in the checkpoint, if it has."""
+        return None
 
-    def value(self, run: Run, problem: Problem, prepared: Any, k: int) -> int:
-        """Evaluate `function` at an integer."""
-        return value_of(self.function(run, problem, prepared), k)
+    @abstractmethod
+    def run(self, run: Run, job: J, prepared: Any) -> Any:
+        """Give the answer as plain data, or raise DeclinedError."""

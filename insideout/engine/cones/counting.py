@@ -38,12 +38,12 @@ from insideout.engine.cones.summing import (
     PackedSums,
     Shift,
     Work,
-    require_short_period,
     sum_cones,
     unpacked,
 )
 from insideout.engine.cones.walk import rooted, whole_tree
 from insideout.engine.model.charts import central_point
+from insideout.engine.model.poles import require_short_period, vertex_poles
 from insideout.errors import ConsistencyError
 from insideout.kernels.loading import compiled
 
@@ -61,17 +61,6 @@ _BREADTH_GROWTH, _MAX_BREADTH = 3, 200
 
 def in_this_process(shift: Shift, batches: list[tuple[Work, ...]]) -> Iterator[Outcome]:
     return (sum_cones(shift, batch) for batch in batches)
-
-
-def vertex_poles(denominators: Mapping[int, int], dim: int) -> Poles:
-    """Bound a series' denominator, given how many vertices have each denominator, or more.
-
-    A simplex has at most dim + 1 of the vertices.
-    """
-    counts: Counter[int] = Counter()
-    for q, n in denominators.items():
-        counts.update(dict.fromkeys(divisors(q), n))
-    return tuple(sorted((order, min(n, dim + 1)) for order, n in counts.items()))
 
 
 class _Totals:
@@ -128,6 +117,7 @@ class ConeSum:
     reach: Fraction
     n_cones: float
     seconds: float
+    typical_denominator: float = 1.0  # of a vertex
 
     def _count_bound(self, k: int) -> int:
         return comb(floor(self.reach * abs(k)) + self.job.dim, self.job.dim)
@@ -241,7 +231,9 @@ def plan_cones(facets: Matrix, goal: int, k: int = 0, *, breadth: int = 2) -> Co
     """Sample the work, and choose the primes; `breadth` is the size of the sample."""
     ordered, reach = rooted(_near_the_origin(facets))
     d, sample = len(facets[0]) - 1, sample_cones(ordered, breadth)
-    plan = ConeSum(Job(ordered, goal, k, 1, ()), reach, sample.n_cones, 0.0)
+    plan = ConeSum(
+        Job(ordered, goal, k, 1, ()), reach, sample.n_cones, 0.0, sample.typical_denominator()
+    )
     denominators = sample.denominators()
     if goal == FUNCTION:
         require_short_period(max(denominators), d)

@@ -10,19 +10,19 @@ from __future__ import annotations
 import random
 import time
 from collections import Counter, defaultdict
-from math import ceil
+from math import ceil, exp, log
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from insideout.algebra.exact import Matrix
 from insideout.algebra.lattices import Array
 from insideout.engine.cones.layout import DENOMINATOR, DETERMINANT, MAX_CHARACTERS
-from insideout.engine.cones.summing import UNCOMPILED_SLOWDOWN, Job, PlainCone, Summation
+from insideout.engine.cones.summing import Job, PlainCone, Summation
 from insideout.engine.cones.walk import Walk, whole_tree
-from insideout.kernels.loading import is_compiled
+from insideout.engine.model.prices import words
 from insideout.running.costs import bounded
 
-_SECONDS_PER_ENTRY = 6e-9
+_WORDS_AN_ENTRY = 3  # of the tableau, for each cone of the walk
 _ENOUGH_CONES = 10**4
 _MAX_TIMED_CONES = 12
 # The time for timing cones, which grows with the root of the sample.
@@ -44,6 +44,10 @@ class Sample(NamedTuple):
         for (_, facts), weight in zip(self.cones, self.weights, strict=True):
             totals[int(facts[DETERMINANT])] += weight
         return sorted((n for n in totals if n <= MAX_CHARACTERS), key=lambda n: -totals[n])
+
+    def typical_denominator(self) -> float:
+        logarithms = [log(int(facts[DENOMINATOR])) for _, facts in self.cones]
+        return exp(min(fmean(logarithms, self.weights), 200))
 
     def denominators(self) -> Counter[int]:
         found: Counter[int] = Counter()
@@ -97,6 +101,5 @@ def sampled_seconds(job: Job, sample: Sample) -> float:
         if time.perf_counter() > deadline:
             break
     entries = (len(job.facets) + job.dim) * job.dim
-    return sample.n_cones * (
-        fmean(times) + entries * _SECONDS_PER_ENTRY * (1 if is_compiled() else UNCOMPILED_SLOWDOWN)
-    )
+    fit = all(cone.dtype != object for cone, _ in sample.cones)
+    return sample.n_cones * (fmean(times) + words(_WORDS_AN_ENTRY * entries, fit=fit))

@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from insideout.algebra.exact import Matrix, Vector, to_text
+from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.lattices import Array
 from insideout.engine.cones.adding import Adder
 from insideout.engine.cones.fields import constants_for
 from insideout.engine.cones.layout import DENOMINATOR, FUNCTION
 from insideout.engine.cones.walk import Subtree, Walk
-from insideout.errors import PeriodLimitError
+from insideout.engine.model.poles import require_short_period
+from insideout.engine.model.prices import words
 from insideout.kernels.loading import all_fit, compiled, is_compiled
 from insideout.running.keys import record, saved_as
 
@@ -28,14 +29,10 @@ Work = Subtree | PlainCone
 # For a denominator (0 for a single number): the polynomials' lengths and coefficients, packed.
 PackedSums = tuple[tuple[int, str, str], ...]
 
-MAX_DENOMINATOR_TIMES_RANK = 10**6
-# Kernels take about this much longer on Python's integers.
-UNCOMPILED_SLOWDOWN = 70
-
 # How many products, or cones of the walk, make one step.
 _PRODUCTS_A_STEP, _CONES_A_STEP = 1_000_000, 64
 _OVERTIME_SECONDS = 0.004
-_SECONDS_PER_PRODUCT = 4e-9
+_WORDS_A_PRODUCT = 2
 
 
 @dataclass(frozen=True)
@@ -84,14 +81,6 @@ def _packed_sums(adder: Adder, job: Job) -> Iterator[tuple[int, str, str]]:
         rows = slice(first, first + 2 * q)
         used = np.arange(job.dim + 1) < lengths[rows, None]
         yield q, _packed(lengths[rows]), _packed(sums[:, rows][:, used])
-
-
-def require_short_period(q: int, dim: int) -> None:
-    if q * (dim + 1) > MAX_DENOMINATOR_TIMES_RANK:
-        raise PeriodLimitError(
-            f"a vertex has denominator {to_text(q)}, which is too large for a whole series; "
-            "count(k) still gives single values"
-        )
 
 
 class Summation:
@@ -175,10 +164,8 @@ class Summation:
 
     def _priced_work(self) -> float:
         """Price the products so far; a clock would mostly show the cost of the calls."""
-        return _SECONDS_PER_PRODUCT * sum(
-            adder.work_done() * (1 if key else UNCOMPILED_SLOWDOWN)
-            for key, adder in self._adders.items()
-        )
+        done = self._adders.items()
+        return sum(words(_WORDS_A_PRODUCT * adder.work_done(), fit=fit) for fit, adder in done)
 
     def take_rest(self) -> list[Work]:
         """Remove the work that is begun and not done."""

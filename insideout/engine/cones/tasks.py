@@ -25,7 +25,7 @@ def runner_for(run: Run, plan: ConeSum) -> Runner:
         nonlocal done
         for outcome in run.map(sum_cones, shift, batches, None):
             done += sum(n for _, n in outcome[1])
-            run.report(_STAGE, done, max(done, round(plan.n_cones)))
+            run.forecast(_STAGE, done, round(plan.n_cones))
             yield outcome
 
     return runner

@@ -65,11 +65,14 @@ def narrow_order(rows: Rows, beam: int) -> list[int]:
     return orders[0]
 
 
+BEAMS = (4, 16, 128, 1024)
+
+
 def beam_for(seconds: float) -> int:
     """Choose how hard to search for an order, for a job of about this length."""
     if HOPELESS_SECONDS * 1000 < seconds < math.inf:
-        return 4
-    return 4 if seconds < 0.03 else 16 if seconds < 1 else 128 if seconds < 20 else 1024
+        return BEAMS[0]
+    return BEAMS[sum(seconds >= bound for bound in (0.03, 1, 20))]
 
 
 def widths(ordered: Rows) -> list[int]:

@@ -10,34 +10,20 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Sequence
 from functools import partial
-from statistics import fmean
 from typing import Any
 
 from insideout.algebra.exact import Matrix, negated
 from insideout.algebra.lattices import dot, essential, mask_of
 from insideout.backends import polyhedra
-from insideout.engine.choosing.measures import RunningTotal
-from insideout.engine.choosing.pieces import cone_seconds, swept_piece_seconds
-from insideout.engine.choosing.shape import guessed_volume
-from insideout.engine.choosing.survey import Survey
-from insideout.engine.choosing.ways import (
-    GOOD_ENOUGH_SECONDS,
-    Estimate,
-    Topic,
-)
-from insideout.engine.flats.walk import FlatsMethod
 from insideout.engine.model.charts import central_point
 from insideout.engine.model.problem import Problem
-from insideout.engine.search import Search, SearchMethod, search_estimate
-from insideout.engine.symmetry.orbits import label_seconds, orbit_count, orbits_of
-from insideout.running.costs import seconds_of
+from insideout.engine.search import RunningTotal, Search
+from insideout.engine.symmetry.orbits import orbits_of
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
 from insideout.running.tasks import in_batches, workspace
 
 _LARGEST_BATCH = 64
-# This is the paper's pipeline, so Normaliz measures the regions unless it would take longer.
-_NORMALIZ_SECONDS = 0.2
 
 
 def sided(rows: Matrix, region: int) -> list[tuple[int, ...]]:
@@ -83,7 +69,6 @@ class _Workspace:
     def __init__(self, search: Search) -> None:
         self.walls = Walls(search.problem)
         self.orbits = orbits_of(search.symmetry, signs=True)
-        self.tally = search.tally()
 
 
 @saved_as("label_region")
@@ -103,14 +88,14 @@ def visit_regions(search: Search, regions: Sequence[int]) -> tuple[Any, int, Any
         (weight, [*problem.facets, *sided(problem.hyperplanes, region)], 1)
         for weight, region in zip(weights, regions, strict=True)
     )
-    total = space.tally.of(pieces) if space.tally else None
+    total = search.measure.of(pieces) if search.measure else None
     return total, sum(weights), tuple(neighbours.items())
 
 
 def _visit_layer(
     run: Run, search: Search, layer: dict[int, int], previous: dict[int, int], depth: int
 ) -> tuple[Any, int, Any]:
-    total, n_regions = RunningTotal(search.goal), 0
+    total, n_regions = RunningTotal(search.measure), 0
     following: dict[int, int] = {}
     batches = in_batches(sorted(layer.values()), _LARGEST_BATCH)
     stage = f"orbits of regions at distance {depth}"
@@ -129,7 +114,7 @@ def sum_over_regions(run: Run, search: Search) -> tuple[Any, int]:
     (labelled,) = run.map(label_region, search, start, "the first region")
     layer = dict(labelled)
     previous: dict[int, int] = {}
-    total, n_regions, depth = RunningTotal(search.goal), 0, 0
+    total, n_regions, depth = RunningTotal(search.measure), 0, 0
     while layer:
         visit = partial(_visit_layer, run, search, layer, previous, depth)
         subtotal, weight, following = run.remember(("regions", search, depth), visit)
@@ -139,42 +124,9 @@ def sum_over_regions(run: Run, search: Search) -> tuple[Any, int]:
     return total.value(), n_regions
 
 
-def _walls_seconds(rank: int, n_rows: int) -> float:
-    return 0.0 if rank == n_rows else 3e-4 + 1e-6 * rank * rank * n_rows
-
-
-class RegionsMethod(SearchMethod):
-    name = "regions"
-    topics = frozenset({Topic.POINTS, Topic.REGIONS, Topic.MODULAR})
-    splits_products = False  # it is the paper's method as it stands, the cross-check of the others
-
-    def first_guess(self, survey: Survey) -> float | None:
-        return GOOD_ENOUGH_SECONDS if survey.problem.hyperplanes else None
-
-    def estimate(self, survey: Survey) -> Estimate:
-        problem, symmetry = survey.problem, survey.symmetry
-        m = len(problem.hyperplanes)
-        if not m:
-            return FlatsMethod().estimate(survey)
-        n_regions = fmean(sum(chain.whitney) for chain in survey.chains)
-        volume = guessed_volume(problem.facets) / n_regions
-        if problem.concurrent:
-            rank, n_rows = len(survey.chains[0].flats) - 1, m
-        else:
-            rank, n_rows = problem.dim + 1, m + len(problem.facets)
-        series = cone_seconds(problem.dim, len(problem.facets) + m, volume)
-        if problem.unimodular:
-            series = swept_piece_seconds(series)
-        n = orbit_count(n_regions, symmetry)
-        searching = _walls_seconds(rank, n_rows) + label_seconds(symmetry, rank)
-        return search_estimate(survey, n, n * searching, n * series, _NORMALIZ_SECONDS)
-
-    def probe(self, survey: Survey, search: Search, seed: int) -> list[tuple[float, float]]:
-        problem, chooser = search.problem, random.Random(seed)
-        walls, region = workspace(_Workspace, search).walls, first_region(problem)
-        for _ in range(problem.dim):
-            region ^= 1 << chooser.choice(walls.of(region))
-        return [(sum(survey.chain(seed).whitney), seconds_of(visit_regions, search, (region,)))]
-
-    def total(self, run: Run, search: Search) -> tuple[Any, int]:
-        return sum_over_regions(run, search)
+def random_region(search: Search, seed: int) -> int:
+    problem, chooser = search.problem, random.Random(seed)
+    walls, region = workspace(_Workspace, search).walls, first_region(problem)
+    for _ in range(problem.dim):
+        region ^= 1 << chooser.choice(walls.of(region))
+    return region

@@ -28,10 +28,9 @@ from insideout.algebra.lattices import (
     transpose,
 )
 from insideout.algebra.sparse import Columns, compacted, dense_vectors
-from insideout.engine.choosing.chains import random_chain
 from insideout.engine.subsets.sums import SubsetTable
 from insideout.engine.symmetry.group import Symmetry, find_symmetry
-from insideout.engine.symmetry.orbits import label_seconds, orbit_count, orbits_of
+from insideout.engine.symmetry.orbits import orbits_of
 from insideout.errors import ConsistencyError
 from insideout.running.keys import record, saved_as
 from insideout.running.run import Run
@@ -135,10 +134,3 @@ def table_by_orbits(run: Run, family: VectorFamily) -> SubsetTable:
                     members[label] = min(member, members.get(label, member))
                     inflows[label] += ways * outflow
     return table
-
-
-def closure_seconds(vectors: Matrix, symmetry: Symmetry) -> float:
-    rows = tuple((*vectors[group[0]], 0) for group in parallel_classes(exact_array(vectors)))
-    chains = [random_chain(rows, seed) for seed in range(4)]
-    n_flats = sum(sum(chain.counts) for chain in chains) / len(chains)
-    return orbit_count(n_flats, symmetry) * (4e-4 + label_seconds(symmetry, len(vectors) / 2))

@@ -14,6 +14,7 @@ from functools import cache
 from itertools import accumulate, islice
 
 from insideout.algebra.sparse import Columns, Line, SparseMatrix, compacted, dense_vectors
+from insideout.engine.model import prices
 from insideout.engine.model.ordering import MAX_VECTORS, narrow_order
 from insideout.engine.subsets.exact import ExactLevel, Frame, move_weights
 from insideout.engine.subsets.layout import (
@@ -27,23 +28,19 @@ from insideout.engine.subsets.packed import Moves, PackedLevel
 from insideout.engine.subsets.snapshots import Level, Snapshots
 from insideout.engine.subsets.sums import ONE, PLAIN, At, Sums, Weights
 from insideout.errors import InsideOutError, LimitError
-from insideout.kernels.loading import is_compiled
-from insideout.routes import Route, is_on, is_wanted
 from insideout.running.run import Run
 
 _STAGE = "facets"
 _START = ExactLevel.of(Frame(), [()], [ONE])
 
-_SECONDS_PER_EXACT_STATE, _SECONDS_PER_PACKED_STATE = 6e-5, 1e-6
-_SECONDS_PER_EXACT_WORD, _SECONDS_PER_PACKED_WORD = 1e-8, 2e-9
-_SECONDS_PER_MULTIPLIED_WORD = 6e-8
-# With fewer states, a step in arrays costs more to set up than it saves.
-_WORTH_PACKING = 6
+_STEPS_AN_EXACT_STATE, _WORDS_A_PACKED_STATE = 600, 500
+# FLINT's work for each word of a polynomial that it adds, and of one that it multiplies.
+_WORDS_TO_ADD, _WORDS_TO_MULTIPLY = 5, 30
 # Multiplying in a tree pays with this many vectors for each entry of a transfer matrix.
 _VECTORS_PER_ENTRY = 16
 _QUICK_SECONDS = 0.002
 # A beam of 1 costs about this much for each cube of the number of vectors.
-_SECONDS_PER_BEAM = 8e-9
+_WORDS_A_BEAM = 4
 _ORDERING_SHARE, _LONGEST_ORDERING_SECONDS = 0.3, 5.0
 # With this many rows open at once, finding better coordinates is not worth a try.
 _HOPELESS_WIDTH = 500
@@ -61,7 +58,7 @@ class Merging:
 
     @property
     def seconds(self) -> float:
-        return min(self.exact_seconds, self.packed_seconds if is_compiled() else math.inf)
+        return min(self.exact_seconds, self.packed_seconds)
 
 
 def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
@@ -74,11 +71,11 @@ def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
     lengths = [n for n, value in zip((rank, m - rank), at, strict=True) if value is None]
     words = math.prod(n + 1 for n in lengths) * (1 + m / 64)
     moved = sum(n * words * (i / m) ** (1 + len(lengths)) for i, n in enumerate(states))
-    arithmetic = moved * _SECONDS_PER_EXACT_WORD
+    arithmetic = prices.WORD * _WORDS_TO_ADD * moved
     if _VECTORS_PER_ENTRY * max(states) ** 2 <= m:
-        arithmetic = min(arithmetic, max(states) ** 3 * words * _SECONDS_PER_MULTIPLIED_WORD)
-    exact = sum(states) * _SECONDS_PER_EXACT_STATE + arithmetic
-    packed = sum(states) * _SECONDS_PER_PACKED_STATE + moved * _SECONDS_PER_PACKED_WORD
+        arithmetic = min(arithmetic, prices.WORD * _WORDS_TO_MULTIPLY * max(states) ** 3 * words)
+    exact = prices.steps(_STEPS_AN_EXACT_STATE * sum(states)) + arithmetic
+    packed = prices.words(_WORDS_A_PACKED_STATE * sum(states) + moved)
     return Merging(order, rows, exact, packed, words)
 
 
@@ -109,7 +106,7 @@ def plan_merging(columns: Columns, at: At, other_way: Callable[[float], float]) 
     for beam in (2, 8, 32, 128, 512) if m <= MAX_VECTORS else ():
         seconds = min(best.seconds, other_way(best.seconds))
         budget = min(_ORDERING_SHARE * seconds, _LONGEST_ORDERING_SECONDS)
-        if _SECONDS_PER_BEAM * beam * m**3 < budget:
+        if prices.WORD * _WORDS_A_BEAM * beam * m**3 < budget:
             best = better(best, narrow_order(dense_vectors(*compacted(columns)), beam))
     return best
 
@@ -119,9 +116,13 @@ def sums_by_merging(
     plan: Merging,
     weights: Sequence[Weights],
     at: At,
+    packs_from: float,
     start: tuple[int, Level] = (0, _START),
 ) -> Sums:
-    """Sum over the subsets; `weights` are in the order of the columns that were planned."""
+    """Sum over the subsets; `weights` are in the order of the columns that were planned.
+
+    A level of `packs_from` states or more is packed into arrays, if its numbers fit.
+    """
     m, snapshots = len(plan.order), Snapshots(run)
     done, level = snapshots.latest() or start
     exact_weights = cache(lambda j: move_weights(PLAIN if j is None else weights[j], at))
@@ -130,10 +131,7 @@ def sums_by_merging(
     def advanced(level: Level, step: Step, j: int | None) -> Level:
         n = len(level.states)
         lazily = _VECTORS_PER_ENTRY * n * n <= m
-        is_strip = lazily and plan.exact_seconds < plan.packed_seconds
-        is_worth = n >= _WORTH_PACKING and not is_strip and is_compiled()
-        packs = is_wanted(Route.PACKED_MERGING) or (is_worth and not is_on(Route.EXACT_MERGING))
-        if isinstance(level, ExactLevel) and packs and moves_of(j):
+        if isinstance(level, ExactLevel) and n >= packs_from and moves_of(j):
             level = PackedLevel.of(level, run.tick) or level
         if isinstance(level, PackedLevel):
             if (moves := moves_of(j)) and (following := level.advanced(step, moves, run.tick)):

@@ -108,7 +108,7 @@ def _summand(run: Run, vectors: Matrix, number: int, afresh: Afresh) -> Sums:
             return plain(afresh(columns, EVERYWHERE))
         plan = Merging(range(m), list(map(dict, sparse_vectors(echelon))), packed_seconds=0)
         start = done, _level(done, sums, echelon)
-        return plain(sums_by_merging(run, plan, [PLAIN] * m, EVERYWHERE, start))
+        return plain(sums_by_merging(run, plan, [PLAIN] * m, EVERYWHERE, 0, start))
 
     return from_plain(run.remember(("upgraded", number, echelon), finish))
 

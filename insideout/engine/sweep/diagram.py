@@ -12,10 +12,7 @@ import numpy as np
 
 from insideout.algebra.exact import negated
 from insideout.algebra.lattices import INT64_SAFE, Array, Rows, exact_array, exact_product, height
-from insideout.routes import Route, is_wanted
 
-# In lower dimension, or with more values, projections and vertex cones are quicker.
-_MIN_DIMENSION, _MAX_WIDTH = 16, 4
 # The search gives up at a layer of this size; sorting it takes several copies.
 _MAX_LAYER_BYTES = 100_000_000
 
@@ -92,18 +89,19 @@ def _count(normals: Array, constants: Array, is_equation: Array, widths: list[in
     return int(counts.sum())
 
 
-def count_in_small_box(inequalities: Rows, equations: Rows) -> int | None:
-    """Count the integer points; None if the rows show no small box, or the search grows large."""
-    n = len((*inequalities, *equations)[0]) - 1
-    if n < (1 if is_wanted(Route.DIAGRAM) else _MIN_DIMENSION):
-        return None
-    if (box := _box([*inequalities, *equations, *map(negated, equations)], n)) is None:
-        return None
+def box_of(inequalities: Rows, equations: Rows) -> tuple[list[int], list[int]] | None:
+    """Give the least and the greatest values that the rows show without a linear program."""
+    rows = [*inequalities, *equations, *map(negated, equations)]
+    return _box(rows, len(rows[0]) - 1)
+
+
+def count_in_box(
+    inequalities: Rows, equations: Rows, box: tuple[list[int], list[int]]
+) -> int | None:
+    """Count the integer points; None if the numbers or the layers grow large."""
     widths = [high - low for low, high in zip(*box, strict=True)]
     if min(widths) < 0:
         return 0
-    if max(widths) > _MAX_WIDTH:
-        return None
     rows = exact_array([*inequalities, *equations])
     constants = exact_product(rows, exact_array([[x] for x in (*box[0], 1)]))[:, 0]
     moving = np.flatnonzero(widths)

@@ -10,6 +10,8 @@ import numpy as np
 
 from insideout.algebra.exact import Vector, to_text
 from insideout.algebra.lattices import Array
+from insideout.engine.model.prices import steps as python_steps
+from insideout.engine.model.prices import words
 from insideout.engine.sweep.advance import Advance
 from insideout.engine.sweep.slices import (
     CACHED_CELLS,
@@ -22,15 +24,11 @@ from insideout.engine.sweep.slices import (
 )
 from insideout.engine.sweep.trellis import Step, Trellis, box_of, cells, size_of
 from insideout.errors import LimitError
-from insideout.kernels.loading import is_compiled
 from insideout.routes import Switch, is_on
 from insideout.running.costs import bounded
 
 MAX_CELLS = 250_000_000
-SECONDS_PER_CELL = 1.2e-8
-SECONDS_PER_STEP = 5e-4
-# The kernel's time for a cell that needs no sum, and the same on Python's integers.
-_SECONDS_PER_FILLED_CELL, _SECONDS_PER_UNCOMPILED_CELL = 2e-9, 3e-7
+_PYTHON_STEPS_A_STEP = 5000
 # A dilate with more cells than this is cut into tasks, if that repeats little.
 _CELLS_PER_TASK, _WASTE_FOR_TASKS = 10**9, 1.25
 # An array this small costs less to fill than to set up.
@@ -157,10 +155,6 @@ def _n_values(step: Step, k: int, strict: bool) -> int:
     return max(0, high - low + 1 - missed)
 
 
-def cell_seconds(n: float) -> float:
-    return SECONDS_PER_CELL * bounded(n)
-
-
 def sweep_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> float:
     """Estimate the sweeps of increasing dilates; infinite if the last does not fit in memory."""
     last = dilations[-1]
@@ -175,6 +169,5 @@ def sweep_seconds(trellis: Trellis, dilations: range, *, strict: bool) -> float:
     weights = [1 + 2 * step.sums + 0.3 * len(step.holes) for step in trellis.steps]
     work = sum(map(math.prod, zip(sizes, repeats, weights, strict=True)))
     n_runs = min(len(dilations), 1 + math.sqrt(work / 1e5))
-    each = _SECONDS_PER_FILLED_CELL if is_compiled() else _SECONDS_PER_UNCOMPILED_CELL
-    filling = each * bounded(work) / (1.7 if trellis.mirrored else 1)
-    return filling + SECONDS_PER_STEP * len(sizes) * n_runs
+    filling = words(work / (1.7 if trellis.mirrored else 1))
+    return filling + python_steps(_PYTHON_STEPS_A_STEP * len(sizes) * n_runs)

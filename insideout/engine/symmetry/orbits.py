@@ -6,7 +6,6 @@ needs for each neighbour a label that is the same across its orbit, and some mem
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from itertools import accumulate, chain
 
@@ -16,7 +15,6 @@ from insideout.algebra.lattices import Array, Rows, bits, mask_of
 from insideout.backends.bliss import VERSION, Graph
 from insideout.engine.symmetry.group import Symmetry, list_group
 from insideout.errors import InsideOutError
-from insideout.running.costs import bounded
 
 _ALL_ONES = np.uint64(2**64 - 1)
 
@@ -138,19 +136,3 @@ def orbits_of(symmetry: Symmetry, *, signs: bool) -> Orbits:
     if not symmetry.generators:
         return Orbits()
     return (_ListedOrbits if symmetry.is_listed else _LabelledOrbits)(symmetry, signs)
-
-
-def orbit_count(n: float, symmetry: Symmetry) -> float:
-    """Guess the orbits among n things; many have stabilisers, so there are more than n/|G|."""
-    order = bounded(symmetry.order)
-    return min(
-        n, n / order + (n ** (1 - math.log(order) / math.log(order + n + 1)) if n > 1 else 1)
-    )
-
-
-def label_seconds(symmetry: Symmetry, n_neighbours: float) -> float:
-    if not symmetry.generators:
-        return 1e-6 * n_neighbours
-    if symmetry.is_listed:
-        return 3e-5 + 1e-9 * symmetry.order * n_neighbours * (1 + symmetry.size // 64)
-    return (1e-4 + 2e-7 * len(symmetry.edges)) * (1 + n_neighbours / 3)

@@ -10,7 +10,7 @@ from flint import fmpz_poly
 from insideout.algebra.cyclotomic import poles_of
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import Array, Rows, exact_array
-from insideout.engine.triangulation.stanley import StanleySum
+from insideout.engine.triangulation.stanley import MAX_POINTS, StanleySum
 from insideout.kernels.arithmetic import within
 from insideout.kernels.loading import compiled
 from insideout.kernels.wide import LIMIT
@@ -19,7 +19,8 @@ from insideout.kernels.wide import LIMIT
 class BulkSum:
     """A weighted sum of closed Ehrhart series, kept as one numerator for each denominator."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_points: int = MAX_POINTS) -> None:
+        self._most_points = most_points  # in the parallelepipeds of one polytope
         self._by_width: dict[int, StanleySum] = {}
         self._load = 0  # bounds every coefficient that the kernels hold
         self._numerators: dict[tuple[int, ...], Any] = {}
@@ -32,7 +33,7 @@ class BulkSum:
         if (width := rows.shape[1]) not in self._by_width:
             self._by_width[width] = compiled(StanleySum)(width)
         kernel = self._by_width[width]
-        if not (n_points := kernel.decompose(rows, step)):
+        if not (n_points := kernel.decompose(rows, step, self._most_points)):
             return False
         if not within(load := abs(weight) * n_points, LIMIT):
             return False
@@ -54,14 +55,3 @@ class BulkSum:
         self._flush()
         numerators, self._numerators = self._numerators, {}
         return [GeneratingFunction(n, poles_of(degrees)) for degrees, n in numerators.items()]
-
-
-def terms_of(facets: Rows) -> list[GeneratingFunction] | None:
-    """Give terms that sum to one polytope's series, or None if it is past the kernel's bounds."""
-    alone = BulkSum()
-    return alone.take_terms() if alone.add(1, facets, 1) else None
-
-
-def bulk_seconds(by_normaliz: float, n_pieces: float) -> float:
-    """Estimate the same series by decompositions, which save only on small pieces."""
-    return by_normaliz / 12 if by_normaliz < 0.01 * n_pieces else by_normaliz - 0.009 * n_pieces

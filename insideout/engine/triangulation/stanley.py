@@ -21,7 +21,7 @@ if not cython.compiled:
     from insideout.kernels.wide import add_product, cross, cross_sign, divisor_of
 
 # Past these, listing the points or keeping the numerators costs more than other routes do.
-_MAX_POINTS = cython.declare(Int, 2**22)
+MAX_POINTS = cython.declare(Int, 2**22)
 _MAX_DEGREE = cython.declare(Int, 5000)
 
 
@@ -58,7 +58,7 @@ class StanleySum:
         self.degrees, self.point, self.turns = zeros(width), zeros(width), zeros(width)
         self.starts, self.coefficients, self.n_coefficients = {}, zeros(64), 0
 
-    def decompose(self, rows: Any, step: Int) -> Int:
+    def decompose(self, rows: Any, step: Int, most_points: Int) -> Int:
         """Give the number of points in all the parallelepipeds, or 0 if a bound is passed."""
         width, self.step = len(self.centre), step
         if not self.cone.find(shared(rows)) or self.cone.n_rays < width:
@@ -80,7 +80,7 @@ class StanleySum:
                 return 0
             self._exclude_facets(s)
             n_points += self.determinants[s]
-            if not within(n_points, _MAX_POINTS + 1):
+            if not within(n_points, min(most_points, MAX_POINTS) + 1):
                 return 0
         return n_points
 
