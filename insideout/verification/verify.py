@@ -9,24 +9,29 @@ from typing import Any, Unpack
 from insideout.algebra.exact import integer, shown
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
-from insideout.complexes.complex import as_complex
+from insideout.complexes.complex import CellComplex, as_complex
 from insideout.complexes.functions import FUNCTIONS, KINDS
-from insideout.errors import InputError, LimitError
+from insideout.errors import InputError, LimitError, doubt
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion
+from insideout.geometry.values import count_flag
 from insideout.reductions.problem import CountingProblem
+from insideout.routes import tracing
+from insideout.running.costs import duration
 from insideout.running.options import Options, settings_of
 from insideout.verification import counts, identities
 from insideout.verification.convolution import convolution
 from insideout.verification.polytopes import polytope_checks
-from insideout.verification.report import Comparison, Report, run_check
+from insideout.verification.report import Check, Comparison, Report, run_check
+from insideout.verification.second import Query, second_route
 from insideout.verification.statements import statement_checks
 from insideout.verification.subject import Subject
 
 Theorem = tuple[str, Callable[[Subject], Iterable[Comparison]]]
 
 _MAX_ENTRIES = 1_000_000
+_SECOND_KS = (1, 2)
 
 
 def _each(
@@ -167,7 +172,8 @@ def verify(
 
     Values at small positive and negative k are compared with direct enumeration, which shares no
     counting code with the engine. A check whose hypothesis fails, or that would take too long,
-    is skipped with the reason.
+    is skipped with the reason. Where enumeration is out of reach, the further check
+    "second-route" compares two independent routes. If nothing was checked, there is a warning.
 
     Parameters
     ----------
@@ -193,12 +199,47 @@ def verify(
     if settings.method != "auto" or settings.checkpoint:
         raise InputError("verify runs many counts, so it takes neither a method nor a checkpoint")
     passed = {name: value for name, value in options.items() if name != "method"}
+    checks, queries = _checks_of(X, functions or {}, effort, passed)
+    if queries:
+        checks.append(second_route(queries, effort, passed))
+    if all(check.status == "skipped" for check in checks):
+        doubt("verify checked nothing, since every check was skipped; a higher effort may help")
+    return Report(tuple(checks))
+
+
+def _was_skipped(checks: list[Check], name: str) -> bool:
+    return any(check.name == name and check.status == "skipped" for check in checks)
+
+
+def _checks_of(
+    X: Any, functions: Any, effort: int, options: dict[str, Any]
+) -> tuple[list[Check], list[Query]]:
+    """Run the checks, and list the counts that they could not reach."""
     if isinstance(X, CountingProblem):
-        given = _checked_functions(functions or {}, ("count",) * (len(X.parameters) == 1))
-        return Report(tuple(statement_checks(X, given, effort, passed)))
+        given = _checked_functions(functions, ("count",) * (len(X.parameters) == 1))
+        checks = list(statement_checks(X, given, effort, options))
+        if not _was_skipped(checks, "counts"):
+            return checks, []
+        values = [dict.fromkeys(X.parameters, k) for k in _SECOND_KS] if X.parameters else [{}]
+        names = [", ".join(f"{x} = {k}" for x, k in v.items()) or "the problem" for v in values]
+        return checks, [
+            (n, partial(X.count, v or None), None) for n, v in zip(names, values, strict=True)
+        ]
     if isinstance(X, Polytope | InsideOutPolytope | PolytopeUnion):
-        given = _checked_functions(functions or {}, ("open", "closed"))
-        return Report(tuple(polytope_checks(X, given, effort, passed)))
+        given = _checked_functions(functions, ("open", "closed"))
+        checks = polytope_checks(X, given, effort, options)
+        # The closed count of an inside-out polytope needs its whole function.
+        sides = ["open"] if isinstance(X, InsideOutPolytope) else ["closed", "open"]
+        return checks, [
+            (
+                f"the {side} count at k = {k}",
+                partial(X.count, k, count_flag(X, side == "closed")),
+                given[side](k) if side in given else None,
+            )
+            for side in sides
+            if _was_skipped(checks, f"{side}-values")
+            for k in _SECOND_KS[: 1 if side == "closed" else 2]
+        ]
     if isinstance(X, QuasiPolynomial | EhrhartSeries):
         raise InputError("verify takes the problem, and not its result; pass that in functions=")
     X = as_complex(X)
@@ -207,10 +248,23 @@ def verify(
             f"the checks need the dense boundary matrix, which is past {_MAX_ENTRIES * effort} "
             "entries; a higher effort raises that limit"
         )
-    subject = Subject(X, _checked_functions(functions or {}, FUNCTIONS), effort, passed)
-    return Report(
-        tuple(
-            run_check(name, statement, partial(compare, subject))
-            for name, (statement, compare) in THEOREMS.items()
-        )
-    )
+    given = _checked_functions(functions, FUNCTIONS)
+    subject = Subject(X, given, effort, options)
+    checks = [
+        run_check(name, statement, partial(compare, subject))
+        for name, (statement, compare) in THEOREMS.items()
+    ]
+    return checks, [
+        (name, partial(_if_quick, X, name), given.get(name))
+        for name in FUNCTIONS
+        if _was_skipped(checks, f"{name.replace('_', '-')}-values")
+    ]
+
+
+def _if_quick(X: CellComplex, name: str, **options: Any) -> QuasiPolynomial:
+    with tracing() as trace:
+        seconds = X.plan(name, **options).seconds
+        trace.clear()
+    if seconds > options["timeout"]:
+        raise LimitError(f"too large: {name} would take about {duration(seconds)}")
+    return FUNCTIONS[name](X, **options)
