@@ -2,8 +2,29 @@ from contextlib import ExitStack
 
 import pytest
 
+from insideout import routes
 from insideout.backends import polyhedra
 from insideout.routes import Switch, forcing
+
+
+@pytest.fixture(autouse=True)
+def forced_routes_run(monkeypatch):
+    """Fail any test that forces a route, or a switch, which then never shows in its trace."""
+    forced, overriding, note = set(), routes.overriding, routes.note
+
+    def recording(more):
+        forced.update(more.forced)
+        return overriding(more)
+
+    def noting(*seen):  # a switch counts even where its call then fails
+        forced.difference_update(seen)
+        note(*seen)
+
+    monkeypatch.setattr(routes, "overriding", recording)
+    monkeypatch.setattr(routes, "note", noting)
+    with routes.tracing() as trace:
+        yield
+    assert not forced - trace, "forced, but never ran"
 
 
 @pytest.fixture(params=["cdd", "normaliz"])
@@ -25,4 +46,4 @@ def eager_workers():
 def force():
     """Give a function that forces routes until the test ends."""
     with ExitStack() as stack:
-        yield lambda *routes: stack.enter_context(forcing(*routes))
+        yield lambda *wanted: stack.enter_context(forcing(*wanted))
