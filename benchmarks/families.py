@@ -108,6 +108,13 @@ def permutohedron(n):
     return {"inequalities": rows, "equations": ((1,) * n + (-comb(n + 1, 2),),)}
 
 
+def complete_flows(n):
+    """The unit flows from the first to the last vertex of K_n (Chan, Robbins and Yuen, 2000)."""
+    edges = list(combinations(range(n), 2))
+    rows = [(*[(u == x) - (v == x) for u, v in edges], -(x == 0)) for x in range(n - 1)]
+    return {"inequalities": orthant(len(edges)), "equations": tuple(rows)}
+
+
 def binary_program(chooser, n, n_rows):
     cube = [*orthant(n), *[(*unit(n, i, -1), 1) for i in range(n)]]
     cuts = [(*[-chooser.randint(1, 99) for _ in range(n)], 20 * n) for _ in range(n_rows)]
@@ -140,6 +147,7 @@ def generated(seed):
         "order polytope of the 4x4 grid": grid_order(4),
         "symmetric edges of a 13-cycle": symmetric_edges(13),
         "cut polytope of K5": cuts(5),
+        "flow polytope of K8": complete_flows(8),
         "Birkhoff polytope B5": tables([1] * 5, [1] * 5),
         "4x4 magic squares with repeats": magic_squares(4),
         "Condorcet winner, 4 candidates": election(4, wins),

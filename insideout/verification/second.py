@@ -46,7 +46,8 @@ def _comparisons(queries: Iterable[Query], options: Mapping[str, Any]) -> Iterat
                 with without(*used):
                     second, other = _answered(call, options)
                 names = ", ".join(names_in(trace - other)), ", ".join(names_in(other - trace))
-                yield f"{where}, by {names[0]} and by {names[1]}", first, second
+                if first != 0 or second != 0:  # zeros alone show too little
+                    yield f"{where}, by {names[0]} and by {names[1]}", first, second
         except LimitError as error:
             causes.append(error)
     if causes:

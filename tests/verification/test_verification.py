@@ -20,9 +20,9 @@ from insideout.algebra.tutte import tutte_from
 from insideout.complexes import graphs, unimodularity
 from insideout.complexes.functions import FUNCTIONS
 from insideout.complexes.table import Table
-from insideout.engine.choosing import polytopes as given
 from insideout.engine.choosing import subsets as table
 from insideout.engine.choosing.searches import Regions
+from insideout.engine.sweep import diagram
 from insideout.errors import DoubtWarning
 from insideout.routes import Route
 from insideout.verification.verify import THEOREMS
@@ -152,7 +152,7 @@ def test_trivial_comparisons_alone_never_pass():
         io.Polytope.cube(2, 0, 1000),
         functions=dict.fromkeys(("open", "closed"), QuasiPolynomial([1])),
     )
-    assert {check.status for check in large.checks} == {"skipped"}
+    assert {check.status for check in large.checks} == {"skipped", "failed"}
     thin = io.Polytope.cube(1, "1/100", "2/100")
     assert verify(thin, functions={"open": QuasiPolynomial([])})["open-values"].status == "failed"
     assert (
@@ -291,8 +291,8 @@ def test_beyond_enumeration_a_second_route_is_asked(monkeypatch, force):
     report = verify(binary_program(26))
     assert [check.status for check in report.checks] == [*["skipped"] * 3, "passed"]
     assert "by decision diagram and by" in report["second-route"].comparisons[0][0]
-    right = given.count_in_box
-    monkeypatch.setattr(given, "count_in_box", lambda *arguments: right(*arguments) + 1)
+    right = diagram._count
+    monkeypatch.setattr(diagram, "_count", lambda *arguments: right(*arguments) + 1)
     assert verify(binary_program(26))["second-route"].status == "failed"
 
 
