@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from insideout.errors import LimitError
@@ -32,6 +33,10 @@ T = TypeVar("T")
 WORTH_WORKERS_SECONDS = 0.7
 # From here on the caller does no tasks itself, and so stays free to notice Ctrl-C.
 _LONG_JOB_SECONDS = 3.0
+
+
+# The innermost open run, with its process: a forked worker inherits runs that are not its own.
+_OPEN: ContextVar[tuple[int, Run] | None] = ContextVar("open run", default=None)
 
 
 class Run:
@@ -76,6 +81,7 @@ class Run:
                 self._pool.close()
                 raise
         self._cleanup.enter_context(rare_collections())
+        self._cleanup.callback(_OPEN.reset, _OPEN.set((os.getpid(), self)))
         self._trace = self._cleanup.enter_context(tracing())
         return self
 
@@ -314,8 +320,25 @@ class Run:
         yield from self._pool.run(jobs[done:], self.tick, bytes_each)
 
 
-def inner_run() -> Run:
-    """Give the services for a choice inside a task: no workers, no limits, and no need to close."""
-    run = Run({"workers": 1, "progress": False, "force": True}, None)
-    run.is_inner = True
-    return run
+class InnerRun(Run):
+    """The services for a choice inside a task: no workers, no limits, and no need to close.
+
+    If the task runs in the caller's process, the caller's rivals and display go on meanwhile.
+    """
+
+    is_inner = True
+
+    def __init__(self) -> None:
+        super().__init__({"workers": 1, "progress": False, "force": True}, None)
+        process, outer = _OPEN.get() or (0, None)
+        self._outer = outer if process == os.getpid() else None
+
+    def expect(self, seconds: float) -> None:
+        super().expect(seconds)
+        if self._outer:
+            self._outer.expect(max(seconds, self._outer._expected))
+
+    def tick(self) -> None:
+        super().tick()
+        if self._outer:
+            self._outer.tick()

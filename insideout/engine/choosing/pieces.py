@@ -32,7 +32,7 @@ from insideout.engine.sweep.functions import by_halves
 from insideout.engine.triangulation.bulk import BulkSum
 from insideout.engine.triangulation.stanley import MAX_POINTS
 from insideout.routes import Route, overrides
-from insideout.running.run import Run, inner_run
+from insideout.running.run import InnerRun, Run
 
 # For one value, a triangulation with more points than this loses to the cones.
 _MOST_POINTS_FOR_A_VALUE = 20_000
@@ -156,7 +156,7 @@ def measured(piece: Piece, method: str = AUTO) -> Any:
         choice = choose(WAYS, piece, method)
     if choice is None or (is_named and choice.estimate.seconds > _LONGEST_NAMED_SECONDS):
         choice = choose(WAYS, piece)
-    run = inner_run()
+    run = InnerRun()
     with rehearsing(None):
         return carried_out(run, weighed(run, choice))
 

@@ -53,7 +53,8 @@ def naming_for(symmetry: Symmetry) -> Naming:
     """Choose how the orbits of flats are told apart, and note it in the trace."""
     if not symmetry.generators:
         return Naming.IMAGES
-    route = first_of(*[Route.IMAGES] * (symmetry.order <= MAX_ORDER), Route.LABELS)
+    routes = Route.IMAGES, Route.LABELS
+    route = first_of(*(routes if symmetry.order <= MAX_ORDER else routes[::-1]))
     note(route)
     return Naming.IMAGES if route is Route.IMAGES else Naming.LABELS
 

@@ -18,7 +18,7 @@ from insideout.engine.model.charts import chart_of
 from insideout.engine.model.slices import Interpolation, interpolation_for
 from insideout.routes import Route
 from insideout.running.costs import HOPELESS_SECONDS
-from insideout.running.run import Run, inner_run
+from insideout.running.run import InnerRun, Run
 
 _STEPS_A_COUNTED_ROW = 3000
 # From this many clauses on, a formula's cases may well outnumber its solutions.
@@ -81,7 +81,7 @@ def series_of_slices(rows: Matrix) -> GeneratingFunction:
     """Sum the slices t ≥ 0 of rows in (y, t, 1), inside a task."""
     with rehearsing(None):
         ways = _SlicedByNormaliz(), _Interpolated()
-        series: GeneratingFunction = settled(inner_run(), ways, _Polyhedron(rows))
+        series: GeneratingFunction = settled(InnerRun(), ways, _Polyhedron(rows))
     return series
 
 
