@@ -25,6 +25,9 @@ from insideout.geometry.polytope import Polytope
 from insideout.running.options import Options, flag
 from insideout.running.run import Run
 
+# Up to this many pieces each get the whole engine, with its workers and races.
+_FEW_PIECES = 12
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -113,7 +116,14 @@ class PolytopeUnion(Immutable):
             return run.remember(name, compute)
         return run.remember((*name, method), compute)
 
-    def _questions(self, run: Run, closed: bool) -> list[tuple[int, Question]]:
+    def _questions(self, run: Run, closed: bool) -> list[tuple[int, Question]] | None:
+        """Give each piece's question, unless the pieces had better be summed in batches."""
+        method, is_few = run.settings.method, 0 < len(getattr(self, "_given", ())) <= _FEW_PIECES
+        name = self._checkpoint_tag, Series(), closed
+        if method != "sweep" and (method != AUTO or not is_few or run.has_begun(name)):
+            return None
+        if is_few and method == AUTO:
+            return [(1, Question(None, p.polytope._given, boundary=closed)) for p in self.pieces]
         return [
             (weight, Question(None, Description(n, inequalities, equations), boundary=closed))
             for weight, inequalities, equations, n in run.call(
@@ -123,10 +133,8 @@ class PolytopeUnion(Immutable):
 
     def _function(self, run: Run, closed: bool) -> GeneratingFunction:
         require_applicable(run.settings.method, Topic.POINTS)
-        if run.settings.method == "sweep":
-            return total(
-                q.function(run).scaled(weight) for weight, q in self._questions(run, closed)
-            )
+        if (questions := self._questions(run, closed)) is not None:
+            return total(q.function(run).scaled(weight) for weight, q in questions)
         function = GeneratingFunction.from_plain(self._total(run, None, closed)).reduced()
         return function if closed else function.reflected()
 
@@ -160,12 +168,15 @@ class PolytopeUnion(Immutable):
             require_applicable(run.settings.method, Topic.POINTS)
             if not k and not closed:
                 return 0
-            if run.settings.method == "sweep":
-                return sum(weight * q.value(run, k) for weight, q in self._questions(run, closed))
+            at = k if closed else -k
+            if run.has_begun((self._checkpoint_tag, Value(at), closed)):
+                return int(self._total(run, at, closed))
+            if (questions := self._questions(run, closed)) is not None:
+                return sum(weight * q.value(run, k) for weight, q in questions)
             try:
                 return value_of(self._function(run, closed), k)
             except PeriodLimitError:
-                return int(self._total(run, k if closed else -k, closed))
+                return int(self._total(run, at, closed))
 
     def plan(self, k: int | None = None, **options: Unpack[Options]) -> Plan:
         """Say how the whole open function, or count(k), would be computed, and why.

@@ -82,7 +82,7 @@ class Series:
     method: str = AUTO
 
     def of(self, pieces: Iterable[Piece]) -> Plain:
-        bulk, rest, memory = BulkSum(), [], workspace(_Memory, self)
+        bulk, rest, memory = BulkSum(routes.MOST_POINTS), [], workspace(_Memory, self)
         # The triangulation sums most pieces at once, with no series for each.
         in_bulk = routes.triangulates_first(self.method)
         for piece in pieces:

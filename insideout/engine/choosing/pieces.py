@@ -30,12 +30,11 @@ from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocity_sign
 from insideout.engine.sweep.functions import by_halves
 from insideout.engine.triangulation.bulk import BulkSum
-from insideout.engine.triangulation.stanley import MAX_POINTS
 from insideout.routes import Route, overrides
 from insideout.running.run import InnerRun, Run
 
-# For one value, a triangulation with more points than this loses to the cones.
-_MOST_POINTS_FOR_A_VALUE = 20_000
+# A triangulation with more points than this loses to the cones: for a series, and for one value.
+MOST_POINTS, _MOST_POINTS_FOR_A_VALUE = 200_000, 5000
 _STEPS_TO_PLAN_CONES, _STEPS_A_CONE = 30_000, 4000
 # Asked for by name, Normaliz still gives way where it would need longer than this for one piece.
 _LONGEST_NAMED_SECONDS = 600.0
@@ -76,7 +75,7 @@ class _Triangulated(Way[Piece]):
     route, method, most_share = Route.TRIANGULATED_PIECE, "flats", 0
 
     def run(self, run: Run, job: Piece, prepared: None) -> Any:
-        alone = BulkSum(MAX_POINTS if job.at is None else _MOST_POINTS_FOR_A_VALUE)
+        alone = BulkSum(MOST_POINTS if job.at is None else _MOST_POINTS_FOR_A_VALUE)
         if not alone.add(1, job.facets, 1):
             raise DeclinedError
         return job.answer(total(alone.take_terms()))
