@@ -6,6 +6,7 @@ the caller's to handle, and it dies with its parent.
 
 from __future__ import annotations
 
+import _signal  # type: ignore[import-not-found]  # `signal` takes a millisecond to name each mask
 import contextlib
 import contextvars
 import ctypes
@@ -44,7 +45,7 @@ class Fork:
 
     def __init__(self, theirs: int, ours: int, group: int) -> None:
         self._group, parent = group, os.getpid()
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        blocked = _signal.pthread_sigmask(signal.SIG_BLOCK, _signal.valid_signals())
         try:
             # Python warns of any other thread, even the idle ones of NumPy's BLAS.
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -57,7 +58,7 @@ class Fork:
                 finally:
                     os._exit(0)
         finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+            _signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
 
     def pause(self) -> None:
         # If a group that has a stopped member loses its shell, the system hangs up on all of it.
@@ -97,7 +98,7 @@ def _settle(parent: int, group: int) -> None:
     for number in _HEEDED_SIGNALS:
         if callable(signal.getsignal(number)):
             signal.signal(number, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, _HEEDED_SIGNALS)
+    _signal.pthread_sigmask(signal.SIG_UNBLOCK, _HEEDED_SIGNALS)
     gc.freeze()  # the parent's objects are not ours to finalise
     logging.disable()
 

@@ -26,8 +26,10 @@ Ways = Sequence[Way[Any]]
 
 # A further route is estimated, or raced, only if it might be this many times as quick.
 _WORTH_TRYING = 2
-# A rival without doubt starts once the favourite should take, or has taken, this long.
-_PATIENCE_SECONDS = 0.4
+# Without a forecast, a rival waits this many times its patience.
+_WAIT_WITHOUT_FORECAST = 4
+# Starting a rival costs about as much as this, so no turn is shorter.
+_FIRST_TURN_SECONDS = 0.012
 # A rival that might be this many times as quick gets as much time as the favourite.
 _GAIN_FOR_EVEN_SHARE = 18
 _LEAST_RACING_SHARE = 0.04
@@ -103,19 +105,22 @@ def takes(route: Route) -> bool:
     return is_taken
 
 
-def _allowance(choice: Choice, own: float, expected: float) -> float:
+def _allowance(choice: Choice, is_eager: bool, own: float, expected: float) -> float:
     """Give the seconds due to the rivals, from the favourite's time so far and its forecast."""
     if is_on(Switch.RIVAL_WINS):
         return math.inf
-    longest, share = max(own, min(expected, HOPELESS_SECONDS)), 0.0
+    longest = max(own, min(expected, HOPELESS_SECONDS), _FIRST_TURN_SECONDS)
+    lead, due = max(own, min(expected, _LONGEST_LEAD_SECONDS)), 0.0
     for way, estimated in choice.others:
-        if longest * way.doubt < _PATIENCE_SECONDS:
+        if not is_eager and max(own / _WAIT_WITHOUT_FORECAST, expected) < way.patience:
             continue
-        if (seconds := way.guess(choice.job) if estimated is None else estimated) < math.inf:
-            gain = longest * way.doubt / seconds if seconds else math.inf
-            earned = (gain - _WORTH_TRYING) / (_GAIN_FOR_EVEN_SHARE - _WORTH_TRYING)
-            share = max(share, min(earned, way.most_share), _LEAST_RACING_SHARE * way.only_races)
-    return share * max(own, min(expected, _LONGEST_LEAD_SECONDS))
+        seconds = way.guess(choice.job) if estimated is None else estimated
+        gain = longest * way.doubt / seconds if seconds else math.inf
+        if (share := (gain - _WORTH_TRYING) / (_GAIN_FOR_EVEN_SHARE - _WORTH_TRYING)) > 0:
+            due = max(due, min(share, way.most_share) * lead, _FIRST_TURN_SECONDS)
+        if way.only_races and seconds < math.inf:
+            due = max(due, _LEAST_RACING_SHARE * lead - _FIRST_TURN_SECONDS)
+    return due
 
 
 def _as_rival(ways: Ways, job: Job, symmetry: bool) -> Any:
@@ -164,7 +169,11 @@ def _by_favourite(run: Run, choice: Choice) -> Any:
 
 
 def carried_out(run: Run, choice: Choice, *, preempt: bool = False) -> Any:
-    """Give the answer. With `preempt`, rivals get their turns even during a library's calls."""
+    """Give the answer.
+
+    With `preempt`, one step of the favourite may be long. Its steps then go to a worker, and the
+    rivals have the first turn.
+    """
     rivals = [way for way, _ in choice.others if way.most_share and choice.may_race]
     if (decisions := _REHEARSAL.get()) is not None:
         if choice.way.route is None:  # it only leads to further choices
@@ -180,7 +189,7 @@ def carried_out(run: Run, choice: Choice, *, preempt: bool = False) -> Any:
         return _by_favourite(run, choice)
     rival = Task(_as_rival, (rivals, choice.job, run.settings.symmetry))
     favourite = partial(_by_favourite, run, choice)
-    return run.race(favourite, rival, partial(_allowance, choice), preempt=preempt)
+    return run.race(favourite, rival, partial(_allowance, choice, preempt), preempt=preempt)
 
 
 def settled(run: Run, ways: Ways, job: Job, method: str = AUTO, *, preempt: bool = False) -> Any:

@@ -18,6 +18,7 @@ from insideout.algebra.lattices import Rows, pairings, typical_determinant
 from insideout.algebra.parts import value_of
 from insideout.engine.choosing import by_normaliz
 from insideout.engine.choosing.chooser import Choice, settled
+from insideout.engine.choosing.shape import trust_in_volume
 from insideout.engine.choosing.solve import counted
 from insideout.engine.choosing.ways import DeclinedError, Way
 from insideout.engine.cones.counting import ConeSum, plan_cones
@@ -25,14 +26,13 @@ from insideout.engine.cones.layout import VOLUME
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
 from insideout.engine.model import prices
 from insideout.engine.model.charts import Chart
-from insideout.engine.model.description import Description
+from insideout.engine.model.description import Description, is_small
 from insideout.engine.model.problem import Problem, direct_factors, problem_of
 from insideout.engine.sweep.diagram import box_of, count_in_box
 from insideout.routes import Route
 from insideout.running.run import Run
 
-# With more facets than this, the guess at the volume means little.
-_MAX_FACETS_PER_DIMENSION = 4
+_STEPS_A_SAMPLED_ENTRY = 22
 # In lower dimension, or with more values, projections and vertex cones beat a decision diagram.
 _LEAST_DIAGRAM_DIMENSION, _MAX_DIAGRAM_WIDTH = 16, 4
 
@@ -98,6 +98,13 @@ class Given:
         return ZERO.plain() if self.at is None else 0
 
 
+def _planning_seconds(problem: Problem, at: int | None) -> float:
+    """Guess what the choice itself costs: a sample of cones, which large determinants split."""
+    steps = _STEPS_A_SAMPLED_ENTRY * problem.dim**2 * len(problem.facets)
+    bits = typical_determinant([row[:-1] for row in problem.facets]).bit_length() if at else 0
+    return prices.steps(steps * (1 + bits / 4))
+
+
 class _Charted(Way[Given]):
     route = None
 
@@ -105,6 +112,9 @@ class _Charted(Way[Given]):
         problem, chart = job.prepared(run), job.polytope.chart
         if problem is None or chart is None or (job.at or 0) % chart.step:
             return job.placeholder()
+        if not job.hyperplanes and not is_small(problem.dim, len(problem.facets)):
+            run.expect(_planning_seconds(problem, job.at))
+            run.tick()
         if job.at:
             return counted(run, problem, job.at // chart.step, job.observe)
         function = GeneratingFunction.from_plain(counted(run, problem, None, job.observe))
@@ -112,7 +122,7 @@ class _Charted(Way[Given]):
 
 
 class _Racing(Way[Given]):
-    only_races, doubt, most_share = True, 32.0, 3.0
+    only_races, doubt, patience, most_share = True, 32.0, 0.003, 3.0
 
 
 class _Diagram(_Racing):
@@ -148,13 +158,15 @@ def _normaliz_seconds(job: Given) -> float:
     """Guess low; zero where nothing is known."""
     polytope = job.polytope
     if job.at is None and polytope.points:
-        return prices.points(typical_determinant(polytope.points))
-    chart = polytope.chart if polytope.has_chart else None
-    if chart is None or not 0 < len(chart.facets) <= _MAX_FACETS_PER_DIMENSION * chart.dim:
+        n_simplices = max(1, len(polytope.points) - polytope.ambient_dim)
+        return prices.points(typical_determinant(polytope.points) * n_simplices)
+    if not polytope.has_chart or (chart := polytope.chart) is None or not chart.dim:
         return 0
     if job.at is None:
-        return by_normaliz.series_seconds(chart.facets, job.denominator)
-    return by_normaliz.count_seconds(chart.facets, job.at // chart.step)
+        seconds = by_normaliz.series_seconds(chart.facets, job.denominator)
+    else:
+        seconds = by_normaliz.count_seconds(chart.facets, job.at // chart.step)
+    return seconds * trust_in_volume(chart.facets)
 
 
 class _ByNormaliz(_Racing):
@@ -200,18 +212,13 @@ _COUNTS = (_Charted(), _Diagram(), _ByNormaliz())
 _VOLUMES = (_VolumeByCones(), _VolumeByNormaliz())
 
 
-def _is_heavy(polytope: Description) -> bool:
-    """Tell whether one step towards the normal form might keep the rivals waiting."""
-    return not polytope.is_small and not polytope.is_light
-
-
 def answer_to(run: Run, job: Given) -> Any:
-    preempt = not job.hyperplanes and _is_heavy(job.polytope)
+    preempt = not job.hyperplanes and not job.polytope.is_light
     return settled(run, _COUNTS, job, run.settings.method, preempt=preempt)
 
 
 def normalized_volume(run: Run, polytope: Description) -> Fraction:
     """Give the volume times the factorial of the dimension, in the lattice of the affine hull."""
     method, job = run.settings.method, Given(polytope)
-    volume: Fraction = settled(run, _VOLUMES, job, method, preempt=_is_heavy(polytope))
+    volume: Fraction = settled(run, _VOLUMES, job, method, preempt=not polytope.is_light)
     return volume

@@ -138,7 +138,8 @@ class Flats(_Searching):
     def guess(self, job: Survey) -> float:
         if job.problem.hyperplanes:
             return prices.steps(_PLANNING_STEPS)
-        return math.inf if job.is_large_polytope else 0
+        # One small piece is triangulated in a moment.
+        return math.inf if job.is_large_polytope or job.has_long_period else 0
 
     def estimate(self, job: Survey) -> Estimate:
         problem, symmetry = job.problem, job.symmetry

@@ -11,6 +11,7 @@ from insideout.algebra.lattices import Array, exact_array, exact_product
 from insideout.engine.model.charts import central_point
 
 _TOUCHING = 1e-7
+_TRUSTED_FACETS_PER_DIMENSION = 4
 # The constants of the Gaussian formula, as logarithms: e/√(2π) a facet, and √(2π) a dimension.
 _PER_DIMENSION = math.log(2 * math.pi) / 2
 _PER_FACET = 1 - _PER_DIMENSION
@@ -46,6 +47,12 @@ def guessed_volume(facets: Matrix) -> float:
         return 1.0
     log_volume = _PER_FACET * len(facets) + _PER_DIMENSION * dim - log_determinant / 2
     return math.exp(min(log_volume + math.lgamma(dim + 1), 200))
+
+
+def trust_in_volume(facets: Matrix) -> float:
+    """Give a factor that keeps `guessed_volume` low where there are very many facets."""
+    surplus = max(0, len(facets) - _TRUSTED_FACETS_PER_DIMENSION * (len(facets[0]) - 1))
+    return math.exp(-_PER_FACET * surplus)
 
 
 def has_few_vertices(facets: Matrix) -> bool:

@@ -48,9 +48,10 @@ class Way(ABC, Generic[J]):
     method: ClassVar[str | None] = None
     # It only races against the others, since it has no estimate that could be trusted.
     only_races: ClassVar[bool] = False
-    # As a rival: how many times too high its estimate may be, and the most seconds that it gets
-    # for each second of the favourite.
+    # As a rival: how many times too high its estimate may be; the forecast of the favourite from
+    # which it starts; and the most seconds that it gets for each second of the favourite.
     doubt: ClassVar[float] = 1.0
+    patience: ClassVar[float] = 0.1
     most_share: ClassVar[float] = 0.5
     # A longer estimate is corrected by `sampled` before the job starts, or is refused.
     sampled_from: ClassVar[float] = HOPELESS_SECONDS

@@ -106,26 +106,21 @@ class Description:
         self._found.update(findings)
 
     @property
-    def is_small(self) -> bool:
-        if self.points:
-            return is_small(min(self.ambient_dim, len(self.points) - 1), 3 * len(self.points))
-        if not self.has_halfspaces:
-            return False
-        inequalities, equations = self.halfspaces
-        return is_small(self.ambient_dim - (rank(equations) if equations else 0), len(inequalities))
-
-    @property
     def is_light(self) -> bool:
         """Tell whether the chart and a plan take some milliseconds at most."""
-        if self.points or not self.has_halfspaces:
+        if self.points:
+            rows, dim = self.points, min(self.ambient_dim, len(self.points) - 1)
+            is_modest = is_small(dim, 3 * len(rows))
+        elif self.has_halfspaces:
+            inequalities, equations = self.halfspaces
+            rows, dim = (*inequalities, *equations), self.ambient_dim - len(equations)
+            is_modest = dim <= 2 or (
+                len(inequalities) * dim <= _MAX_LIGHT_ENTRIES
+                and self.ambient_dim <= _MAX_LIGHT_DIMENSION
+            )
+        else:
             return False
-        rows = [*self.halfspaces[0], *self.halfspaces[1]]
-        return (
-            len(self.halfspaces[0]) * (self.ambient_dim - len(self.halfspaces[1]))
-            <= _MAX_LIGHT_ENTRIES
-            and self.ambient_dim <= _MAX_LIGHT_DIMENSION
-            and height(exact_array(rows)) < _MAX_LIGHT_ENTRY
-        )
+        return is_modest and (dim <= 2 or not rows or height(exact_array(rows)) < _MAX_LIGHT_ENTRY)
 
     def unbounded_direction(self) -> Vector | None:
         """Return a direction in which the set is unbounded, if it is not empty."""
