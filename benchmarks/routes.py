@@ -83,7 +83,7 @@ def other_kinds(seed):
     ring = networkx.cartesian_product(networkx.cycle_graph(400), networkx.path_graph(2))
     pairs = [(a, b) for a in "abcdef" for b in "abcdef" if a < b]
     apart = [f"{a} + {chooser.randint(1, 2)} < {b} or {b} < {a}" for a, b in pairs]
-    thin = [io.Polytope.from_vertices(vectors(9, 5, 9)) / 7 for _ in range(3)]
+    thin = [hull(9, 5, 3) / 5 for _ in range(13)]
     return {
         "a product of 6 hulls": reduce(mul, [hull(14, 4, 3) for _ in range(6)]).ehrhart_series,
         "a product given by rows": by_rows(
@@ -108,15 +108,15 @@ def other_kinds(seed):
                 for _ in range(12)
             ]
         ).ehrhart_series,
-        "a union of 3 rational hulls": io.PolytopeUnion(thin).ehrhart_series,
+        "a union of 13 rational hulls": io.PolytopeUnion(thin).ehrhart_series,
         "the flow union of K6": io.modular_flow_polytope(
             io.catalog.get("complete-graph:6")
         ).ehrhart_series,
         "a hypersimplex of dimension 21": io.polytopes.hypersimplex(
             22, chooser.randint(8, 11)
         ).ehrhart_series,
-        "a union of 4 hypersimplices": io.PolytopeUnion(
-            [io.polytopes.hypersimplex(15, n) for n in range(4, 8)]
+        "a union of 13 hypersimplices": io.PolytopeUnion(
+            [io.polytopes.hypersimplex(15, n) for n in range(1, 14)]
         ).ehrhart_series,
         "flows of a subdivided K7": partial(io.modular_flow, subdivided),
         "Golomb rulers of 8 marks, k = 40": partial(io.catalog.get("golomb-rulers:7").count, 40),

@@ -41,7 +41,12 @@ _LONGEST_NAMED_SECONDS = 600.0
 # The triangulation takes this share of Normaliz's time, on pieces that are small for both.
 _TRIANGULATED_SHARE, _SMALL_PIECE_SECONDS = 1 / 12, 0.01
 _MAX_DIMENSION_WITHOUT_VOLUME = 4
+_SMALL_ENTRY = 500
 _SPLITTING = 4  # the cones into which a vertex cone is taken to split, if it is not unimodular
+
+
+def has_small_entries(facets: Matrix) -> bool:
+    return all(abs(x) <= _SMALL_ENTRY for row in facets for x in row)
 
 
 class Piece:
@@ -73,6 +78,9 @@ class _Triangulated(Way[Piece]):
     """It gives up quickly on what is too large for it, so it is tried first."""
 
     route, method, most_share = Route.TRIANGULATED_PIECE, "flats", 0
+
+    def guess(self, job: Piece) -> float:
+        return 0 if job.at is None or has_small_entries(job.facets) else math.inf
 
     def run(self, run: Run, job: Piece, prepared: None) -> Any:
         alone = BulkSum(MOST_POINTS if job.at is None else _MOST_POINTS_FOR_A_VALUE)

@@ -18,7 +18,7 @@ from insideout.engine.choosing.chains import label_seconds, orbit_count
 from insideout.engine.choosing.chooser import first_of
 from insideout.engine.choosing.measures import Series, Value
 from insideout.engine.choosing.methods import by_own_pieces
-from insideout.engine.choosing.pieces import eased, piece_seconds
+from insideout.engine.choosing.pieces import eased, has_small_entries, piece_seconds
 from insideout.engine.choosing.shape import guessed_volume
 from insideout.engine.choosing.survey import Survey
 from insideout.engine.choosing.ways import AUTO, Estimate, Way
@@ -139,7 +139,10 @@ class Flats(_Searching):
         if job.problem.hyperplanes:
             return prices.steps(_PLANNING_STEPS)
         # One small piece is triangulated in a moment.
-        return math.inf if job.is_large_polytope or job.has_long_period else 0
+        is_modest = job.at is None and has_small_entries(job.problem.facets)
+        return (
+            0 if not job.is_large_polytope and (is_modest or not job.has_long_period) else math.inf
+        )
 
     def estimate(self, job: Survey) -> Estimate:
         problem, symmetry = job.problem, job.symmetry

@@ -37,7 +37,9 @@ _MAX_DIMENSION_AFTER_CONES = 20
 _GAIN_FROM_PLANNING = 60
 # A sweep that takes gigabytes must win clearly.
 _BULKY_BYTES, _BULKY_HANDICAP = 1_500_000_000, 10
-_STEPS_FOR_SHORTCUTS = 150_000
+# From here on, with twice as many facets, a small sample can miss nearly all the vertex cones.
+_DIMENSION_OF_UNSURE_CONES = 12
+_STEPS_FOR_SHORTCUTS = 300_000
 _LONGEST_HALVES_SECONDS = 600.0  # since they are one step, which no checkpoint saves
 _MAX_PROJECTED_DIMENSION, _MAX_ENUMERATED_DIMENSION = 9, 30
 _STEPS_TO_PROJECT, _STEPS_FOR_RANGES = 5000, 1_000_000
@@ -160,7 +162,10 @@ class HalfSweep(Way[Survey]):
         return job.k is None and not problem.hyperplanes and problem.unimodular and problem.dim > 0
 
     def guess(self, job: Survey) -> float:
-        may_win = job.problem.dim >= halves.LEAST_DIMENSION
+        dim, n_facets = job.problem.dim, len(job.problem.facets)
+        if dim >= _DIMENSION_OF_UNSURE_CONES and n_facets >= 2 * dim:
+            return 0
+        may_win = dim >= halves.LEAST_DIMENSION
         return prices.steps(2 * halves.PLANNING_STEPS) if may_win else math.inf
 
     def estimate(self, job: Survey) -> Estimate:
