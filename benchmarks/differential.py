@@ -13,6 +13,7 @@ import signal
 import sys
 import time
 import traceback
+import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -20,6 +21,8 @@ from multiprocessing import get_context
 from trials import geometric, loops, statements
 
 import insideout as io
+from insideout.errors import DoubtWarning
+from insideout.routes import names_in, tracing
 
 SECONDS_A_CASE = 20
 
@@ -52,7 +55,9 @@ def run_case(seed):
     signal.alarm(SECONDS_A_CASE)
     started = time.perf_counter()
     try:
-        check(random.Random(seed), tally)
+        with tracing() as trace, warnings.catch_warnings(action="ignore", category=DoubtWarning):
+            check(random.Random(seed), tally)
+        tally.update(f"cases by {name}" for name in names_in(trace))
         tally[kind] += 1
     except (TimeoutError, io.LimitError) as error:
         print(f"seed {seed} given up: {error!r}"[:200], flush=True)

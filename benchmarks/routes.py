@@ -43,11 +43,9 @@ CASES = [
     Case("complete-graph:6", "tensions"),
     Case("dodecahedron", "flows"),
     Case("root-system:E6", "quasipolynomial"),
-    Case("resonance:6", "polynomial"),
-    Case("braid:13", "polynomial"),
-    Case("complete-graph:12", "Tutte polynomial"),
+    Case("complete-graph:13", "Tutte polynomial"),
     Case("grid:7,7", "Tutte polynomial"),
-    Case("grid:3,150", "Tutte polynomial"),
+    Case("grid:3,1000", "modular flows"),
     Case("grid-torus:16,16", "modular flows"),
 ]
 

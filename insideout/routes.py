@@ -33,9 +33,6 @@ class Route(Enum):
     CONES = "cones"
     NORMALIZ = "Normaliz"
     DIAGRAM = "decision diagram"
-    # Naming the orbits of flats
-    IMAGES = "canonical images"
-    LABELS = "canonical labels"
     # One of many pieces
     TRIANGULATED_PIECE = "piece by triangulation"
     NORMALIZ_PIECE = "piece by Normaliz"
@@ -62,6 +59,7 @@ class Switch(Enum):
     UNCOMPILED = auto()
     RIVAL_WINS = auto()
     UNLISTED_GROUP = auto()
+    LABELS = auto()
     PINNED_BASIS = auto()
     SLICES = auto()
     VALUES_OF_PIECES = auto()

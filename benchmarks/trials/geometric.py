@@ -12,18 +12,20 @@ from insideout.complexes.functions import FUNCTIONS
 from insideout.routes import Route, Switch, forcing
 from insideout.verification.polytopes import Points
 
-# Each forces a route that the planner keeps for large inputs.
+# Each forces a route that the chooser keeps for large inputs.
 ROUTES = [
     (Route.TRIANGULATED_PIECE,),
     (Route.NORMALIZ_PIECE,),
     (Switch.UNLISTED_GROUP,),
-    (Route.LABELS,),
+    (Switch.LABELS,),
     (Switch.PINNED_BASIS,),
     (Route.SWEPT_PIECE,),
     (Route.CONE_PIECE,),
     (Switch.SMALL_COORDINATES,),
     (Switch.LINEAR_PROGRAMS,),
     (Switch.LINEAR_PROGRAMS, Switch.OWN_SIMPLEX),
+    (Route.SHORTENED_SWEEP, Route.HALF_SWEEP),
+    (Route.SHORTENED_SWEEP, Switch.SLICES),
     (Switch.SLICES,),
     (Switch.UNCOMPILED,),
     (Switch.UNCOMPILED, Switch.SLICES),

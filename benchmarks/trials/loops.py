@@ -103,7 +103,7 @@ def check_arrangement(rng, tally):
             rank = fmpz_mat([row[:-1] for row in chosen]).rank()
             whitney[n - rank] += (-1) ** size * (fmpz_mat(list(chosen)).rank() == rank)
     arrangement = io.Arrangement([r[:-1] for r in rows], [r[-1] for r in rows], ambient_dim=n)
-    ways = (Switch.UNCOMPILED, Route.LABELS, Switch.UNLISTED_GROUP)
+    ways = (Switch.UNCOMPILED, Switch.LABELS, Switch.UNLISTED_GROUP)
     with forcing(*(routes := [way for way in ways if rng.random() < 1 / 3])):
         found = arrangement.characteristic_polynomial(workers=1)
     require(found == io.QuasiPolynomial([whitney[j] for j in range(n + 1)]), "Whitney", routes)

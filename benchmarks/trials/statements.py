@@ -83,7 +83,7 @@ def box(n, low, high):
 
 
 def compare(problem, direct, rng, tally):
-    with forcing(*[Route.INTERPOLATION] * (rng.random() < 0.05)):
+    with forcing(*[Route.INTERPOLATION, Route.LISTING] * (rng.random() < 0.05)):
         series = problem.ehrhart_series(workers=1)
     function, start, k = series.quasipolynomial(), series.agrees_from, rng.randint(0, 9)
     require(series.coefficients(7) == list(map(direct, range(7))), "series", problem)

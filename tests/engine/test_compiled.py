@@ -84,7 +84,7 @@ def test_compiled_flats_of_affine_arrangements(table):
                 r = rank([plane[:-1] for plane in chosen])
                 whitney[3 - r] += (-1) ** size * (rank(chosen) == r)
         arrangement = Arrangement([p[:-1] for p in planes], [p[-1] for p in planes], ambient_dim=3)
-        for routes in ((), (Switch.UNCOMPILED,), (Route.LABELS,)):
+        for routes in ((), (Switch.UNCOMPILED,), (Switch.LABELS,)):
             with forcing(*routes):
                 assert arrangement.characteristic_polynomial() == io.QuasiPolynomial(whitney)
 
@@ -108,7 +108,7 @@ def test_canonical_images_name_the_same_orbits_as_canonical_forms(name):
         assert (images[i] == images[j]) == (labels[i] == labels[j])
 
 
-@pytest.mark.parametrize("first", [(), (Route.LABELS,)], ids=["images", "labels"])
+@pytest.mark.parametrize("first", [(), (Switch.LABELS,)], ids=["images", "labels"])
 def test_a_level_that_is_resumed_keeps_its_labels(first):
     rulers = catalog.get("golomb-rulers:5")
 
@@ -120,5 +120,5 @@ def test_a_level_that_is_resumed_keeps_its_labels(first):
         assert rulers.n_regions() == 2608
         with pytest.raises(KeyboardInterrupt):
             rulers.n_regions(checkpoint="run", progress=interrupt)
-    with forcing(*[Route.LABELS] * (not first)):
+    with forcing(*[Switch.LABELS] * (not first)):
         assert rulers.n_regions(checkpoint="run") == 2608

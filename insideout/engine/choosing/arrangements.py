@@ -9,7 +9,6 @@ from typing import Any
 from insideout.algebra.exact import Vector
 from insideout.engine.choosing.chains import orbit_count, random_chain
 from insideout.engine.choosing.chooser import carried_out, choose, weighed
-from insideout.engine.choosing.searches import naming_for
 from insideout.engine.choosing.survey import symmetry_of
 from insideout.engine.choosing.ways import Estimate, Way
 from insideout.engine.flats.intervals import Intervals, interval_table
@@ -52,8 +51,7 @@ class _Flats(Way[_Arranged]):
         return Estimate(prices.steps(_STEPS_A_FLAT * sum(orbit_count(n, symmetry) for n in counts)))
 
     def run(self, run: Run, job: _Arranged, prepared: None) -> Any:
-        search = job.search
-        return sum_over_flats(run, search, naming_for(search.symmetry))[1]
+        return sum_over_flats(run, job.search)[1]
 
 
 class _Regions(_Flats):
@@ -85,4 +83,4 @@ def number_of_regions(run: Run, problem: Problem) -> int:
 
 def intervals_of(problem: Problem, use_symmetry: bool, repeats: Vector) -> Intervals:
     symmetry = symmetry_of(problem, use_symmetry and len(set(repeats)) == 1)
-    return interval_table(problem, symmetry, naming_for(symmetry), repeats)
+    return interval_table(problem, symmetry, repeats)

@@ -90,14 +90,6 @@ def choose(ways: Ways, job: Job, method: str = AUTO) -> Choice:
     return Choice(job, ranked[0], found[ranked[0]], [*others, *rest], may_race)
 
 
-def first_of(*routes: Route) -> Route:
-    """Pick among routes that need no estimate: one that is forced, or else the first."""
-    forced, off = overrides()
-    if not (left := [r for r in routes if r in forced] or [r for r in routes if r not in off]):
-        raise LimitError("no route that applies to this count is left")
-    return left[0]
-
-
 def takes(route: Route) -> bool:
     """Tell whether to take a shortcut that always pays; if so, it is in the trace."""
     if is_taken := route not in overrides().off:

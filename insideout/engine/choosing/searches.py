@@ -15,7 +15,6 @@ from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import Rows
 from insideout.engine.choosing.by_normaliz import triangulation_seconds
 from insideout.engine.choosing.chains import label_seconds, orbit_count
-from insideout.engine.choosing.chooser import first_of
 from insideout.engine.choosing.measures import Series, Value
 from insideout.engine.choosing.methods import by_own_pieces
 from insideout.engine.choosing.pieces import eased, has_small_entries, piece_seconds
@@ -30,10 +29,8 @@ from insideout.engine.model.problem import Problem, direct_factors
 from insideout.engine.model.reciprocity import reciprocity_sign
 from insideout.engine.regions.walk import random_region, sum_over_regions, visit_regions
 from insideout.engine.search import Search
-from insideout.engine.symmetry.group import Symmetry
-from insideout.engine.symmetry.images import MAX_ORDER
 from insideout.errors import ConsistencyError, PeriodLimitError
-from insideout.routes import Route, Switch, is_on, note
+from insideout.routes import Route, Switch, is_on
 from insideout.running.costs import HOPELESS_SECONDS, seconds_of
 from insideout.running.run import Run
 
@@ -42,21 +39,12 @@ _PLANNING_STEPS = 200_000
 _STEPS_A_FLAT, _STEPS_FOR_WALLS, _STEPS_A_PIVOTED_ENTRY = 2500, 3000, 10
 # Telling which hyperplanes meet a flat: in a plane, by Normaliz's rays, or by a program for each.
 _STEPS_IN_A_PLANE, _STEPS_BY_RAYS, _STEPS_A_PROGRAM = 1000, 6000, 10_000
+_STEPS_AN_IMAGE = 200  # at most, for naming the orbit of one cover
 _RANKS_SAMPLED, _MAX_PROBES, _LONGEST_PROBE_SECONDS = 24, 40, 0.1
 # Past this, no sample could make a job feasible, and one piece alone may take hours.
 _BEYOND_DOUBT_SECONDS = 1e5 * HOPELESS_SECONDS
 # Up to this total, "regions" gives every region to Normaliz, as the paper's pipeline does.
 _PIPELINE_SECONDS = 0.5
-
-
-def naming_for(symmetry: Symmetry) -> Naming:
-    """Choose how the orbits of flats are told apart, and note it in the trace."""
-    if not symmetry.generators:
-        return Naming.IMAGES
-    routes = Route.IMAGES, Route.LABELS
-    route = first_of(*(routes if symmetry.order <= MAX_ORDER else routes[::-1]))
-    note(route)
-    return Naming.IMAGES if route is Route.IMAGES else Naming.LABELS
 
 
 def _search(job: Survey, method: str) -> Search:
@@ -157,7 +145,11 @@ class Flats(_Searching):
         counts = [fmean(c.counts[r] if r < len(c.counts) else 0 for c in job.chains) for r in ranks]
         orbits = [orbit_count(count, symmetry) for count in counts]
         seconds = sum(
-            n * (_flat_seconds(problem, r) + label_seconds(symmetry, covers))
+            n
+            * (
+                _flat_seconds(problem, r)
+                + min(label_seconds(symmetry, covers), prices.steps(_STEPS_AN_IMAGE * covers))
+            )
             for r, n, covers in zip(ranks, orbits, chain.covers, strict=True)
         )
         if seconds < HOPELESS_SECONDS:
@@ -174,13 +166,12 @@ class Flats(_Searching):
             # The first ranks hold the largest pieces and the fewest; their time is not risked here.
             seconds = _piece_seconds(job.restricted(flat)[0], problem.unimodular)
             if seconds < _LONGEST_PROBE_SECONDS:
-                naming = naming_for(search.symmetry)
-                seconds = seconds_of(visit, search, 1, problem.dim - r, ((flat, 1),), naming)
+                seconds = seconds_of(visit, search, 1, problem.dim - r, ((flat, 1),), Naming.IMAGES)
             times.append(seconds)
         return list(zip(chain.counts, times, strict=True))
 
     def _total(self, run: Run, search: Search) -> tuple[Any, int, int]:
-        total, whitney = sum_over_flats(run, search, naming_for(search.symmetry))
+        total, whitney = sum_over_flats(run, search)
         # Each flat has entered with the sign of its own dimension.
         return total, sum(whitney) if search.problem.boundary else sum(map(abs, whitney)), 1
 

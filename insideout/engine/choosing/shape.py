@@ -11,7 +11,7 @@ from insideout.algebra.lattices import Array, exact_array, exact_product
 from insideout.engine.model.charts import central_point
 
 _TOUCHING = 1e-7
-_TRUSTED_FACETS_PER_DIMENSION = 4
+_TRUSTED_FACETS_PER_DIMENSION = 12
 # The constants of the Gaussian formula, as logarithms: e/√(2π) a facet, and √(2π) a dimension.
 _PER_DIMENSION = math.log(2 * math.pi) / 2
 _PER_FACET = 1 - _PER_DIMENSION

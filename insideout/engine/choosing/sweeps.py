@@ -12,7 +12,6 @@ from insideout.algebra.sparse import sparse_vectors
 from insideout.engine.choosing import halves
 from insideout.engine.choosing.by_normaliz import lines_through
 from insideout.engine.choosing.measures import Denominator
-from insideout.engine.choosing.searches import naming_for
 from insideout.engine.choosing.shape import has_few_vertices
 from insideout.engine.choosing.survey import Survey
 from insideout.engine.choosing.ways import DeclinedError, Estimate, Way
@@ -108,7 +107,7 @@ class Sweep(Way[Survey]):
         if job.problem.unimodular:
             return ((1, job.problem.dim + 1),)
         search = Search(job.problem, job.symmetry, Denominator())
-        poles: Poles = sum_over_flats(run, search, naming_for(job.symmetry))[0]
+        poles: Poles = sum_over_flats(run, search)[0]
         return poles
 
     def run(self, run: Run, job: Survey, prepared: Trellis) -> Any:

@@ -26,12 +26,12 @@ Intervals = tuple[tuple[int, int, int, int], ...]
 
 
 def _shares_above(
-    walk: Walk, level: Level, dim: int, naming: Naming, covers: list[tuple[int, int]] | None = None
+    walk: Walk, level: Level, dim: int, covers: list[tuple[int, int]] | None = None
 ) -> list[tuple[int, Any]]:
     """Take one level; `covers` gets the pairs of a flat and a cover."""
     following = NextLevel()
     for first in range(0, len(level), _AT_ONCE):
-        step = walk.step(batch := level[first : first + _AT_ONCE], dim, naming)
+        step = walk.step(batch := level[first : first + _AT_ONCE], dim, Naming.IMAGES)
         following.add(step.names, step.members, step.shares)
         if covers is not None:
             sources = [batch[i][0] for i in step.covers.sources.tolist()]
@@ -45,9 +45,7 @@ def too_many_flats() -> LimitError:
     return LimitError(f"the arrangement has more than the limit of {MAX_LISTED_FLATS} flats")
 
 
-def interval_table(
-    problem: Problem, symmetry: Symmetry, naming: Naming, repeats: Vector
-) -> Intervals:
+def interval_table(problem: Problem, symmetry: Symmetry, repeats: Vector) -> Intervals:
     """Tabulate the intervals, where each hyperplane counts as often as `repeats` says."""
     walk, ring = Walk(problem, symmetry, repeats * (set(repeats) != {1})), _BY_RANK_AND_SIZE
     shares, table = [(0, ring.constant(0))], []
@@ -59,7 +57,7 @@ def interval_table(
             level.append((flat, ring.from_dict({**sums, (rank, size): walk.orbits.size(flat)})))
         total = sum((value for _, value in level), ring.constant(0))
         table += [(int(a), int(b), rank, int(n)) for (a, b), n in total.terms()]
-        shares = _shares_above(walk, level, problem.dim - rank, naming)
+        shares = _shares_above(walk, level, problem.dim - rank)
     return tuple(table)
 
 
@@ -72,6 +70,6 @@ def poset_of_flats(problem: Problem) -> tuple[dict[int, tuple[int, int]], list[t
         found.update({flat: (rank, mobius) for flat, mobius in level})
         if len(found) > MAX_LISTED_FLATS:
             raise too_many_flats()
-        shares = _shares_above(walk, level, problem.dim - rank, Naming.IMAGES, covers)
+        shares = _shares_above(walk, level, problem.dim - rank, covers)
         level = [(flat, share // flat.bit_count()) for flat, share in shares]
     return found, covers

@@ -17,6 +17,7 @@ from insideout.engine.model.problem import normal_rank
 from insideout.engine.model.reciprocity import reciprocity_sign
 from insideout.engine.search import RunningTotal, Search
 from insideout.errors import ConsistencyError
+from insideout.routes import Switch, is_on
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
 from insideout.running.tasks import in_batches, workspace
@@ -75,7 +76,7 @@ def _visit_level(
     return total.value(), tuple(values)
 
 
-def sum_over_flats(run: Run, search: Search, naming: Naming) -> tuple[Any, list[int]]:
+def sum_over_flats(run: Run, search: Search) -> tuple[Any, list[int]]:
     """Return the total, and the sum of μ over the flats of each rank.
 
     The total is of the closed count off the hyperplanes, or else of the open count at -k.
@@ -89,7 +90,7 @@ def sum_over_flats(run: Run, search: Search, naming: Naming) -> tuple[Any, list[
     for rank in range(stop):
         name = "flats", search, rank
         # A level that release 1.0.0 began has labels, and does not say so.
-        by_images = naming is Naming.IMAGES and not run.has_begun(name)
+        by_images = not is_on(Switch.LABELS) and not run.has_begun(name)
         last = not search.measure and rank == stop - 1
         subtotal, level = run.remember(
             name, partial(_visit_level, run, search, level, rank, last, by_images)

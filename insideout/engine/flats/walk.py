@@ -34,7 +34,7 @@ class Naming(Enum):
     """How covers are told apart."""
 
     IMAGES = auto()  # by canonical images, each of which is a member of its orbit
-    LABELS = auto()  # by the labels of `symmetry.orbits`, which suit a very large group
+    LABELS = auto()  # by the labels of `symmetry.orbits`, only to resume a level begun so
     SIZES = auto()  # by their number of hyperplanes alone, where only the sum of μ is wanted
 
 

@@ -33,7 +33,8 @@ from insideout.running.run import Run
 _STAGE = "facets"
 _START = ExactLevel.of(Frame(), [()], [ONE])
 
-_STEPS_AN_EXACT_STATE, _WORDS_A_PACKED_STATE = 600, 500
+_STEPS_AN_EXACT_STATE, _WORDS_A_PACKED_STATE = 400, 500
+_WORDS_TO_MOVE = 4  # for each word of a packed level, with its carries
 # FLINT's work for each word of a polynomial that it adds, and of one that it multiplies.
 _WORDS_TO_ADD, _WORDS_TO_MULTIPLY = 5, 30
 # Multiplying in a tree pays with this many vectors for each entry of a transfer matrix.
@@ -75,7 +76,7 @@ def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
     if _VECTORS_PER_ENTRY * max(states) ** 2 <= m:
         arithmetic = min(arithmetic, prices.WORD * _WORDS_TO_MULTIPLY * max(states) ** 3 * words)
     exact = prices.steps(_STEPS_AN_EXACT_STATE * sum(states)) + arithmetic
-    packed = prices.words(_WORDS_A_PACKED_STATE * sum(states) + moved)
+    packed = prices.words(_WORDS_A_PACKED_STATE * sum(states) + _WORDS_TO_MOVE * moved)
     return Merging(order, rows, exact, packed, words)
 
 

@@ -19,8 +19,6 @@ from insideout.engine.symmetry.descending import Descent
 from insideout.engine.symmetry.group import Symmetry, list_group
 from insideout.kernels.loading import compiled
 
-# In larger groups so many maps can tie that a canonical form of a graph is quicker.
-MAX_ORDER = 10**7
 # A score adds at most 3000 shades of 40 bits, and one bonus.
 _SHADE_BYTES, _BONUS = 5, 2**60
 
