@@ -1,1 +1,1 @@
-"""Counting: the normal form of a problem, the methods, the planner and the running of tasks."""
+"""Counting: the normal form of a problem, the algorithms, and the choice among them."""

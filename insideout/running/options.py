@@ -38,7 +38,7 @@ class Options(TypedDict, total=False):
         Show progress on standard error, or call ``progress(stage, done, total)``. By default it
         is shown after a few seconds, in a terminal or a notebook.
     force : bool
-        Start a job even if the planner finds it hopeless.
+        Start a job even if it looks hopeless.
     """
 
     method: str

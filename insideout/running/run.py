@@ -106,7 +106,7 @@ class Run:
             self.settings = settings
 
     def expect(self, seconds: float) -> None:
-        """Take note of the planner's estimate."""
+        """Take note of the chooser's estimate."""
         self._expected = seconds
 
     def race(

@@ -4,7 +4,7 @@ import io as streams
 import random
 import sys
 import warnings
-from functools import reduce
+from functools import partial, reduce
 from math import comb, factorial
 from operator import mul
 
@@ -12,9 +12,10 @@ import pytest
 
 import insideout as io
 from insideout import CountingProblem, InputError, LimitError, Polytope, PolytopeUnion, catalog
+from insideout.engine.enumeration import shares
 from insideout.errors import DoubtWarning
 from insideout.reductions import problem as problems
-from insideout.routes import Route, Switch, names_in, tracing, without
+from insideout.routes import Route, Switch, forcing, names_in, tracing, without
 from insideout.running import progress
 
 METHODS = ["flats", "regions", "sweep", "cones"]
@@ -186,3 +187,23 @@ def test_reading_a_cone_does_not_find_its_facets(more, monkeypatch, tmp_path):
     (path := tmp_path / "cone.in").write_text(f"amb_space 17\ncone 41\n{text}\n{more}\n")
     with pytest.raises(LimitError, match="time limit"):
         io.read_polytope(path).count(1, timeout=0.3)
+
+
+@pytest.mark.parametrize(
+    ("route", "k"), [(Route.SWEEP, None), (Route.SHORTENED_SWEEP, None), (Route.ENUMERATION, 7)]
+)
+def test_a_resumed_run_keeps_the_route_that_it_began(route, k, monkeypatch):
+    monkeypatch.setattr(shares, "N_SHARES", [4, 16])
+    flows = io.flow_polytope(catalog.get("complete-graph:6" if k is None else "complete-graph:5"))
+    call = partial(flows.ehrhart_series if k is None else partial(flows.count, k), method="sweep")
+
+    def interrupt(stage, done, total):
+        if done and stage != "facets":
+            raise KeyboardInterrupt
+
+    with forcing(route):
+        expected = call()
+        with pytest.raises(KeyboardInterrupt):
+            call(checkpoint="run", progress=interrupt, workers=1)
+    answer, trace = traced(call, checkpoint="run")
+    assert answer == expected and route in trace

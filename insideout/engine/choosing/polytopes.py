@@ -156,17 +156,17 @@ class _Diagram(_Racing):
 
 def _normaliz_seconds(job: Given) -> float:
     """Guess low; zero where nothing is known."""
-    polytope = job.polytope
+    polytope, least = job.polytope, 0.0
     if job.at is None and polytope.points:
         n_simplices = max(1, len(polytope.points) - polytope.ambient_dim)
-        return prices.points(typical_determinant(polytope.points) * n_simplices)
+        least = prices.points(typical_determinant(polytope.points) * n_simplices)
     if not polytope.has_chart or (chart := polytope.chart) is None or not chart.dim:
-        return 0
+        return least
     if job.at is None:
         seconds = by_normaliz.series_seconds(chart.facets, job.denominator)
     else:
         seconds = by_normaliz.count_seconds(chart.facets, job.at // chart.step)
-    return seconds * trust_in_volume(chart.facets)
+    return max(least, seconds * trust_in_volume(chart.facets))
 
 
 class _ByNormaliz(_Racing):

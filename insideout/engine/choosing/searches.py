@@ -31,7 +31,7 @@ from insideout.engine.regions.walk import random_region, sum_over_regions, visit
 from insideout.engine.search import Search
 from insideout.errors import ConsistencyError, PeriodLimitError
 from insideout.routes import Route, Switch, is_on
-from insideout.running.costs import HOPELESS_SECONDS, seconds_of
+from insideout.running.costs import HOPELESS_SECONDS, bounded, seconds_of
 from insideout.running.run import Run
 
 # Finding the symmetries, and following some chains.
@@ -40,6 +40,7 @@ _STEPS_A_FLAT, _STEPS_FOR_WALLS, _STEPS_A_PIVOTED_ENTRY = 2500, 3000, 10
 # Telling which hyperplanes meet a flat: in a plane, by Normaliz's rays, or by a program for each.
 _STEPS_IN_A_PLANE, _STEPS_BY_RAYS, _STEPS_A_PROGRAM = 1000, 6000, 10_000
 _STEPS_AN_IMAGE = 200  # at most, for naming the orbit of one cover
+_WORDS_A_SPLIT_CONE, _LONGEST_SPLITTING_SECONDS = 20_000, 100.0
 _RANKS_SAMPLED, _MAX_PROBES, _LONGEST_PROBE_SECONDS = 24, 40, 0.1
 # Past this, no sample could make a job feasible, and one piece alone may take hours.
 _BEYOND_DOUBT_SECONDS = 1e5 * HOPELESS_SECONDS
@@ -58,6 +59,15 @@ def _search(job: Survey, method: str) -> Search:
 def _value(job: Survey, method: str) -> Value:
     assert job.at is not None
     return Value(job.at if job.problem.boundary else -job.at, job.problem.unimodular, method)
+
+
+def _splitting_seconds(job: Survey) -> float:
+    """Guess what large determinants add to the value of one piece of full dimension."""
+    if job.at is None or not job.has_long_period:
+        return 0.0
+    # Barvinok's splitting gives a power of the determinant's logarithm.
+    n_cones = bounded(job.typical_minor.bit_length() / 4) ** (min(job.problem.dim, 20) / 2)
+    return min(prices.words(_WORDS_A_SPLIT_CONE * n_cones), _LONGEST_SPLITTING_SECONDS)
 
 
 class _Searching(Way[Survey]):
@@ -158,7 +168,7 @@ class Flats(_Searching):
             )
             stride = 1 + len(ranks) // _RANKS_SAMPLED
             seconds += sum(n * sample(r - r % stride) for r, n in enumerate(orbits))
-        return Estimate(seconds, search)
+        return Estimate(seconds + _splitting_seconds(job), search)
 
     def _probe(self, job: Survey, search: Search, seed: int) -> list[tuple[float, float]]:
         chain, problem, times = job.chain(seed), job.problem, []
@@ -213,7 +223,8 @@ class Regions(_Searching):
             + eased(series, problem.dim, len(problem.facets) + m, problem.unimodular)
         )
         return Estimate(
-            n * each, _search(job, job.method if n * series < _PIPELINE_SECONDS else AUTO)
+            n * (each + _splitting_seconds(job)),
+            _search(job, job.method if n * series < _PIPELINE_SECONDS else AUTO),
         )
 
     def _probe(self, job: Survey, search: Search, seed: int) -> list[tuple[float, float]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -69,8 +70,9 @@ class _SlicedByNormaliz(Way[_Polyhedron]):
         if job.interpolation is None or not job.interpolation.length:
             return Estimate(0)
         spanning = essential(job.interpolation.generators)
-        n_simplices = 1 + len(spanning) - len(spanning[0])
-        return Estimate(prices.points(2 * typical_determinant(spanning) * n_simplices))
+        excess = 1 + len(spanning) - len(spanning[0])
+        n_simplices = excess * math.isqrt(excess)
+        return Estimate(prices.points(typical_determinant(spanning) * n_simplices))
 
     def run(self, run: Run, job: _Polyhedron, prepared: None) -> GeneratingFunction:
         series, delay = normaliz.graded_points([*job.rows, identity(job.dim + 2)[job.dim]])

@@ -65,12 +65,14 @@ class Survey:
         return not problem.hyperplanes and not is_small(problem.dim, len(problem.facets))
 
     @cached_property
+    def typical_minor(self) -> int:
+        rows = (*self.problem.facets, *self.problem.hyperplanes)
+        return typical_determinant([row[:-1] for row in rows]) if self.problem.dim else 1
+
+    @property
     def has_long_period(self) -> bool:
         """Guess whether the whole function costs far more than one value."""
-        rows = (*self.problem.facets, *self.problem.hyperplanes)
-        return (
-            bool(self.problem.dim) and typical_determinant([r[:-1] for r in rows]) > _MODEST_MINOR
-        )
+        return self.typical_minor > _MODEST_MINOR
 
     @cached_property
     def symmetry(self) -> Symmetry:
