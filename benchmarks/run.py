@@ -45,7 +45,7 @@ def repeated(case, limit, repeats, **options):
 
 
 def other_methods(case, ours, repeats):
-    """Give each method that the planner passed over as long as the chosen one took."""
+    """Give each method that the chooser passed over as long as the chosen one took."""
     if case.kind != "count" and case.kind not in POLYTOPES:
         return {}
     chosen, found = case.polytope().plan().method, {}

@@ -84,10 +84,11 @@ def box(n, low, high):
 
 def compare(problem, direct, rng, tally):
     with forcing(*[Route.INTERPOLATION, Route.LISTING] * (rng.random() < 0.05)):
-        series = problem.ehrhart_series(workers=1)
-    function, start, k = series.quasipolynomial(), series.agrees_from, rng.randint(0, 9)
+        series, k = problem.ehrhart_series(workers=1), rng.randint(0, 9)
+        count = problem.count(k, workers=1)
+    function, start = series.quasipolynomial(), series.agrees_from
     require(series.coefficients(7) == list(map(direct, range(7))), "series", problem)
-    require(problem.count(k, workers=1) == direct(k), "count", k, problem)
+    require(count == direct(k), "count", k, problem)
     if start < LAST_K:
         require(all(function(k) == direct(k) for k in (start, start + 1, LAST_K)), "late", problem)
         require(not start or function(start - 1) != direct(start - 1), "threshold", problem)
