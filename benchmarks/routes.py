@@ -42,6 +42,7 @@ CASES = [
     Case("queens:5"),
     Case("complete-graph:6", "tensions"),
     Case("dodecahedron", "flows"),
+    Case("random-cubic:26,1", "flows"),
     Case("root-system:E6", "quasipolynomial"),
     Case("complete-graph:13", "Tutte polynomial"),
     Case("grid:7,7", "Tutte polynomial"),
@@ -115,6 +116,9 @@ def other_kinds(seed):
         ).ehrhart_series,
         "a union of 13 hypersimplices": io.PolytopeUnion(
             [io.polytopes.hypersimplex(15, n) for n in range(1, 14)]
+        ).ehrhart_series,
+        "a 12-cube off one plane": io.InsideOutPolytope(
+            io.Polytope.cube(12), io.Arrangement([[1, -1] * 6])
         ).ehrhart_series,
         "flows of a subdivided K7": partial(io.modular_flow, subdivided),
         "Golomb rulers of 8 marks, k = 40": partial(io.catalog.get("golomb-rulers:7").count, 40),

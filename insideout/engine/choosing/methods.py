@@ -61,7 +61,7 @@ def topic_of(*, boundary: bool, has_hyperplanes: bool) -> Topic:
 
 
 def warn_of_stand_in(method: str, cause: str) -> None:
-    doubt(f"method {method!r} did not do the whole count, which is so no cross-check: {cause}")
+    doubt(f"method {method!r} did not do the whole count, so this is no cross-check: {cause}")
 
 
 @contextmanager

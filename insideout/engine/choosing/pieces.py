@@ -42,6 +42,8 @@ _LONGEST_NAMED_SECONDS = 600.0
 _TRIANGULATED_SHARE, _SMALL_PIECE_SECONDS = 1 / 12, 0.01
 _MAX_DIMENSION_WITHOUT_VOLUME = 4
 _SMALL_ENTRY = 500
+# From here on a triangulation has many simplices, and a small sample misses most vertex cones.
+_HIGH_DIMENSION, _UNSEEN_CONES = 8, 10
 _SPLITTING = 4  # the cones into which a vertex cone is taken to split, if it is not unimodular
 
 
@@ -75,12 +77,14 @@ class Piece:
 
 
 class _Triangulated(Way[Piece]):
-    """It gives up quickly on what is too large for it, so it is tried first."""
+    """It declines quickly what is too large, so in low dimension it is tried first."""
 
     route, method, most_share = Route.TRIANGULATED_PIECE, "flats", 0
 
     def guess(self, job: Piece) -> float:
-        return 0 if job.at is None or has_small_entries(job.facets) else math.inf
+        if job.at is not None and not has_small_entries(job.facets):
+            return math.inf
+        return job.normaliz_seconds / 2 if job.at is None and job.dim >= _HIGH_DIMENSION else 0
 
     def run(self, run: Run, job: Piece, prepared: None) -> Any:
         alone = BulkSum(MOST_POINTS if job.at is None else _MOST_POINTS_FOR_A_VALUE)
@@ -124,7 +128,7 @@ class _ByCones(Way[Piece]):
 
     def estimate(self, job: Piece) -> Estimate:
         plan = plan_cones(job.facets, FUNCTION if job.at is None else VALUE, job.at or 0)
-        return Estimate(plan.seconds, plan)
+        return Estimate(plan.seconds, plan, _UNSEEN_CONES if job.dim >= _HIGH_DIMENSION else 1)
 
     def run(self, run: Run, job: Piece, prepared: ConeSum) -> Any:
         runner = runner_for(run, prepared)
@@ -136,8 +140,10 @@ class _Swept(Way[Piece]):
 
     def guess(self, job: Piece) -> float:
         may_win = job.at is None and job.dim >= LEAST_DIMENSION and not has_few_vertices(job.facets)
-        # Planning comes first, as it shows in a moment what the cones' sample takes long to show.
-        return prices.steps(_STEPS_TO_PLAN_CONES - 1) if may_win else math.inf
+        if not may_win:
+            return math.inf
+        # Without a proof of unimodularity, planning must also find the vertices.
+        return prices.steps(_STEPS_TO_PLAN_CONES / 2 if job.unimodular else PLANNING_STEPS)
 
     def estimate(self, job: Piece) -> Estimate:
         problem = Problem(job.dim, job.facets, unimodular=job.unimodular)

@@ -14,7 +14,7 @@ from typing import Any
 
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import ZERO, GeneratingFunction
-from insideout.algebra.lattices import Rows, pairings, typical_determinant
+from insideout.algebra.lattices import Rows, blocks, pairings, typical_determinant
 from insideout.algebra.parts import value_of
 from insideout.engine.choosing import by_normaliz
 from insideout.engine.choosing.chooser import Choice, settled
@@ -100,8 +100,9 @@ class Given:
 
 def _planning_seconds(problem: Problem, at: int | None) -> float:
     """Guess what the choice itself costs: a sample of cones, which large determinants split."""
-    steps = _STEPS_A_SAMPLED_ENTRY * problem.dim**2 * len(problem.facets)
-    bits = typical_determinant([row[:-1] for row in problem.facets]).bit_length() if at else 0
+    normals = [row[:-1] for row in problem.facets]
+    steps = _STEPS_A_SAMPLED_ENTRY * sum(len(xs) ** 2 * len(rows) for rows, xs in blocks(normals))
+    bits = typical_determinant(normals).bit_length() if at else 0
     return prices.steps(steps * (1 + bits / 4))
 
 
@@ -156,17 +157,17 @@ class _Diagram(_Racing):
 
 def _normaliz_seconds(job: Given) -> float:
     """Guess low; zero where nothing is known."""
-    polytope, least = job.polytope, 0.0
+    polytope = job.polytope
     if job.at is None and polytope.points:
         n_simplices = max(1, len(polytope.points) - polytope.ambient_dim)
-        least = prices.points(typical_determinant(polytope.points) * n_simplices)
+        return prices.points(typical_determinant(polytope.points) * n_simplices)
     if not polytope.has_chart or (chart := polytope.chart) is None or not chart.dim:
-        return least
+        return 0
     if job.at is None:
         seconds = by_normaliz.series_seconds(chart.facets, job.denominator)
     else:
         seconds = by_normaliz.count_seconds(chart.facets, job.at // chart.step)
-    return max(least, seconds * trust_in_volume(chart.facets))
+    return seconds * trust_in_volume(chart.facets)
 
 
 class _ByNormaliz(_Racing):
