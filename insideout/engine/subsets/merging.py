@@ -36,9 +36,8 @@ _START = ExactLevel.of(Frame(), [()], [ONE])
 _STEPS_AN_EXACT_STATE, _WORDS_A_PACKED_STATE = 400, 500
 _WORDS_TO_MOVE = 4  # for each word of a packed level, with its carries
 # FLINT's work for each word of a polynomial that it adds, and of one that it multiplies.
-_WORDS_TO_ADD, _WORDS_TO_MULTIPLY = 5, 30
-# Multiplying in a tree pays with this many vectors for each entry of a transfer matrix.
-_VECTORS_PER_ENTRY = 16
+_WORDS_TO_ADD, _WORDS_TO_MULTIPLY = 2, 30
+_LEAST_FOR_A_TREE, _VECTORS_A_PRODUCT = 64, 3
 _QUICK_SECONDS = 0.002
 # A beam of 1 costs about this much for each cube of the number of vectors.
 _WORDS_A_BEAM = 4
@@ -62,6 +61,11 @@ class Merging:
         return min(self.exact_seconds, self.packed_seconds)
 
 
+def _suits_a_tree(n_states: float, n_vectors: int) -> bool:
+    """Tell whether to multiply transfer matrices in a tree, at the cube of their side."""
+    return n_vectors >= max(_LEAST_FOR_A_TREE, _VECTORS_A_PRODUCT * n_states**3)
+
+
 def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
     """Take the states at a cut of width w to be about the flats of a matroid of that rank."""
     rows = short_rows(tuple(columns[j] for j in order))
@@ -73,7 +77,7 @@ def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
     words = math.prod(n + 1 for n in lengths) * (1 + m / 64)
     moved = sum(n * words * (i / m) ** (1 + len(lengths)) for i, n in enumerate(states))
     arithmetic = prices.WORD * _WORDS_TO_ADD * moved
-    if _VECTORS_PER_ENTRY * max(states) ** 2 <= m:
+    if _suits_a_tree(max(states), m):
         arithmetic = min(arithmetic, prices.WORD * _WORDS_TO_MULTIPLY * max(states) ** 3 * words)
     exact = prices.steps(_STEPS_AN_EXACT_STATE * sum(states)) + arithmetic
     packed = prices.words(_WORDS_A_PACKED_STATE * sum(states) + _WORDS_TO_MOVE * moved)
@@ -131,7 +135,7 @@ def sums_by_merging(
 
     def advanced(level: Level, step: Step, j: int | None) -> Level:
         n = len(level.states)
-        lazily = _VECTORS_PER_ENTRY * n * n <= m
+        lazily = _suits_a_tree(n, m)
         if isinstance(level, ExactLevel) and n >= packs_from and moves_of(j):
             level = PackedLevel.of(level, run.tick) or level
         if isinstance(level, PackedLevel):
