@@ -22,7 +22,6 @@ from insideout.algebra.lattices import (
     dot,
     exact_array,
     flint_matrix,
-    gram_determinant,
     height,
     identity,
     pairings,
@@ -72,7 +71,16 @@ def _has_large_minors(rows: Rows) -> bool:
         norms = (array * array).sum(axis=1).tolist()
     if prod([max(1, norm) for norm in sorted(norms)[-width:]]) < _MAX_MACHINE_MINOR**2:
         return False
-    return gram_determinant([*rows, *identity(width)]) >= _MAX_MACHINE_MINOR**2
+    padded = flint_matrix([*rows, *identity(width)])  # its largest minors are all those of the rows
+    gram = padded.transpose() * padded
+    if (determinant := int(gram.det())) < _MAX_MACHINE_MINOR**2:
+        return False
+    if determinant * width**width >= _MAX_MACHINE_MINOR**2 * padded.nrows() ** width:
+        return True  # the next bound would hardly be lower
+    # Hadamard's inequality again, in the coordinates in which the Gram matrix is the identity.
+    inverse, scale = gram.inv().numer_denom()
+    lengths = sorted(map(dot, (padded * inverse).tolist(), padded.tolist()))[-width:]
+    return bool(determinant * prod(lengths) >= _MAX_MACHINE_MINOR**2 * scale**width)
 
 
 def _in_small_coordinates(rays: Rows) -> Matrix:

@@ -6,14 +6,16 @@ import subprocess
 import sys
 import tempfile
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 from types import SimpleNamespace
 
 import PyNormaliz_cpp
 import pytest
 from brute import dot, rows
+from flint import fmpz_mat
 from hypothesis import given
+from hypothesis import strategies as st
 
 import insideout as io
 from insideout import Arrangement, InsideOutPolytope, Polytope
@@ -296,3 +298,20 @@ def test_an_interrupt_inside_igraph_stays_an_interrupt():
     graph._graph = SimpleNamespace(automorphism_group=interrupted)
     with pytest.raises(KeyboardInterrupt):
         graph.generators([0, 0])
+
+
+@given(st.data(), st.integers(1, 4), st.integers(3, 30))
+def test_machine_integers_are_used_only_if_every_minor_is_small(data, width, bits):
+    row = st.tuples(*[st.integers(-(2**bits), 2**bits)] * width)
+    rows = data.draw(st.lists(row, min_size=1, max_size=8))
+    minors = (
+        fmpz_mat([[r[j] for j in columns] for r in chosen]).det()
+        for size in range(1, width + 1)
+        for chosen in combinations(rows, size)
+        for columns in combinations(range(width), size)
+    )
+    assert normaliz._has_large_minors(rows) or max(map(abs, minors)) < 2**28
+
+
+def test_many_rows_with_small_minors_need_no_large_integers():
+    assert not normaliz._has_large_minors([(*x, 1) for x in product((0, 1), repeat=10)])
