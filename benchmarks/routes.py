@@ -113,7 +113,7 @@ def other_kinds(seed):
             22, chooser.randint(8, 11)
         ).ehrhart_series,
         "a union of 13 hypersimplices": io.PolytopeUnion(
-            [io.polytopes.hypersimplex(15, n) for n in range(1, 14)]
+            [io.polytopes.hypersimplex(18, n) for n in range(3, 16)]
         ).ehrhart_series,
         "a 12-cube off one plane": io.InsideOutPolytope(
             io.Polytope.cube(12), io.Arrangement([[1, -1] * 6])

@@ -102,7 +102,7 @@ def _allowance(choice: Choice, is_eager: bool, own: float, expected: float) -> f
     if is_on(Switch.RIVAL_WINS):
         return math.inf
     longest = max(own, min(expected, HOPELESS_SECONDS), _FIRST_TURN_SECONDS)
-    lead, due = max(own, min(expected, _LONGEST_LEAD_SECONDS)), 0.0
+    lead, due = max(own - _FIRST_TURN_SECONDS, min(expected, _LONGEST_LEAD_SECONDS)), 0.0
     for way, estimated in choice.others:
         if not is_eager and max(own / _WAIT_WITHOUT_FORECAST, expected) < way.patience:
             continue

@@ -43,7 +43,7 @@ _TRIANGULATED_SHARE, _SMALL_PIECE_SECONDS = 1 / 12, 0.01
 _MAX_DIMENSION_WITHOUT_VOLUME = 4
 _SMALL_ENTRY = 500
 # From here on a triangulation has many simplices, and a small sample misses most vertex cones.
-_HIGH_DIMENSION, _UNSEEN_CONES = 8, 10
+_HIGH_DIMENSION = 8
 _SPLITTING = 4  # the cones into which a vertex cone is taken to split, if it is not unimodular
 
 
@@ -128,7 +128,8 @@ class _ByCones(Way[Piece]):
 
     def estimate(self, job: Piece) -> Estimate:
         plan = plan_cones(job.facets, FUNCTION if job.at is None else VALUE, job.at or 0)
-        return Estimate(plan.seconds, plan, _UNSEEN_CONES if job.dim >= _HIGH_DIMENSION else 1)
+        unseen = 2 ** (min(job.dim, 20) / 2) if job.dim >= _HIGH_DIMENSION else 1
+        return Estimate(plan.seconds, plan, unseen)
 
     def run(self, run: Run, job: Piece, prepared: ConeSum) -> Any:
         runner = runner_for(run, prepared)
