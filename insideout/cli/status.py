@@ -30,7 +30,7 @@ def status_of(error: InsideOutError) -> int:
 
 # What the library's messages name, and the flag that stands for it.
 _FLAGS = {
-    r"count\(k\) for a small k": "--values-only --at K, for a small K",
+    r"count\(k\) for a small k": "--values-only with a small --at",
     r"count\(k\)|\bcount(?= gives single)": "--values-only --at K",
     r"format='([\w-]+)'": r"--format \1",
     r"force=True \(--force\)": "--force",

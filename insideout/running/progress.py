@@ -67,16 +67,21 @@ class Progress:
         if self._shown_from is None or time.monotonic() < self._shown_from:
             return
         if self._bar is None:
+            from shutil import get_terminal_size
+
             from tqdm import tqdm
 
             # Plain text with carriage returns, which terminals and notebooks both redraw.
             tqdm.monitor_interval = 0
+            size = get_terminal_size()  # tqdm itself draws nothing where a terminal gives no size
             self._bar = tqdm(
                 desc=self._stage,
                 total=self._total,
                 initial=self._done,
                 file=sys.stderr,
                 leave=False,
+                ncols=size.columns - 1,
+                nrows=size.lines,
                 miniters=0,
                 smoothing=0,
                 bar_format=_BAR if self._total else _NO_BAR,
