@@ -62,7 +62,7 @@ def test_the_enumerator_on_a_steep_row(build, bits):
 
 
 def test_the_enumerator_counts_past_a_word():
-    assert Enumerator([Level(()), Level(())], [(1, 64), (1, 2**59)]).count() == 2**65
+    assert Enumerator([Level(()), Level(())], [(1, 256), (1, 2**57)]).count() == 2**65
 
 
 @pytest.mark.parametrize("bits", [30, 58, 61, 70])
