@@ -51,7 +51,11 @@ def session() -> Iterator[None]:
         try:
             yield
         except (library.normaliz_error, library.pynormaliz_error) as error:
-            raise LimitError(f"Normaliz could not finish: {error}") from None
+            failure = LimitError(f"Normaliz could not finish: {error}")
+            try:
+                raise failure from None
+            finally:
+                failure.__context__ = None  # Dask would pickle that too
         finally:
             library.NmzSetNumberOfNormalizThreads(threads)
 

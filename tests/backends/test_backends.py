@@ -147,6 +147,7 @@ def test_errors_of_normaliz_can_be_pickled():
     with pytest.raises(io.LimitError) as caught:
         normaliz.generators([(1, 0), (1,)])
     assert "Normaliz" in str(pickle.loads(pickle.dumps(caught.value)))
+    assert caught.value.__context__ is None  # once Dask is imported, that is pickled too
 
 
 def test_the_users_thread_setting_survives():
