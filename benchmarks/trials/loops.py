@@ -125,6 +125,7 @@ def check_small_box(rng, tally):
     A = [*units.tolist(), *(-units).tolist(), *rows[n_equations:].tolist()]
     b = [*highs, *[-low for low in lows], *ends[n_equations:]]
     polytope = io.Polytope(A, b, A_eq=rows[:n_equations].tolist(), b_eq=ends[:n_equations])
-    with forcing(Route.DIAGRAM):
+    # The diagram declines the largest entries, and forcing it would keep Normaliz from racing.
+    with forcing(*[Route.DIAGRAM] * (size < 2**61)):
         require(polytope.count(1, workers=1) == holds.sum(), "small box")
     tally["values enumerated"] += 1
