@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import ZERO, GeneratingFunction, Plain
-from insideout.algebra.lattices import Rows
 from insideout.backends import normaliz
 from insideout.engine.choosing.shape import guessed_volume, has_few_vertices
 from insideout.engine.model import prices
+from insideout.engine.model.charts import dilated
 from insideout.engine.model.description import Description, generators_of, in_own_lattice
 from insideout.engine.model.poles import require_short_period
 from insideout.engine.model.reciprocity import reciprocal
@@ -37,10 +37,6 @@ def _function_of(polytope: Description, closed: bool) -> GeneratingFunction:
     with normaliz.session():
         function = series_of_cone(normaliz.GradedCone(points, are_points=True)).reduced()
     return (function if closed else reciprocal(function, len(points[0]) - 1)).stretched(step)
-
-
-def dilated(rows: Rows, k: int, *, strict: bool = False) -> list[tuple[int, ...]]:
-    return [(*row[:-1], k * row[-1] - strict) for row in rows]
 
 
 def _count_of(polytope: Description, closed: bool, k: int) -> int:

@@ -26,6 +26,7 @@ from insideout.engine.cones.counting import ConeSum, plan_cones
 from insideout.engine.cones.layout import FUNCTION, VALUE
 from insideout.engine.cones.tasks import runner_for
 from insideout.engine.model import prices
+from insideout.engine.model.charts import dilated
 from insideout.engine.model.problem import Problem
 from insideout.engine.model.reciprocity import reciprocity_sign
 from insideout.engine.sweep.functions import by_halves
@@ -116,7 +117,7 @@ class _ByNormaliz(Way[Piece]):
         if job.at is None:
             with normaliz.session():
                 return by_normaliz.series_of_cone(prepared).plain()
-        rows = by_normaliz.dilated(job.facets, abs(job.at), strict=job.at < 0)
+        rows = dilated(job.facets, abs(job.at), strict=job.at < 0)
         return normaliz.count_points(rows, ()) * (reciprocity_sign(job.dim) if job.at < 0 else 1)
 
 

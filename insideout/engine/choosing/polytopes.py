@@ -25,7 +25,7 @@ from insideout.engine.cones.counting import ConeSum, plan_cones
 from insideout.engine.cones.layout import VOLUME
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
 from insideout.engine.model import prices
-from insideout.engine.model.charts import Chart
+from insideout.engine.model.charts import Chart, dilated
 from insideout.engine.model.description import Description, is_small
 from insideout.engine.model.problem import Problem, direct_factors, problem_of
 from insideout.engine.sweep.diagram import box_of, count_in_box
@@ -85,7 +85,7 @@ class Given:
         """The inequalities and equations of the closed dilate."""
         inequalities, equations = self.polytope.halfspaces
         k = self.at or 1
-        return by_normaliz.dilated(inequalities, k), by_normaliz.dilated(equations, k)
+        return dilated(inequalities, k), dilated(equations, k)
 
     @cached_property
     def box(self) -> tuple[list[int], list[int]] | None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from math import ceil, floor
 
-from insideout.algebra.exact import Matrix, Vector
-from insideout.algebra.lattices import Rows, identity, transpose
+from insideout.algebra.exact import Matrix
+from insideout.algebra.lattices import identity, transpose
 from insideout.backends import normaliz, polyhedra
 from insideout.engine.enumeration.levels import Enumerator, Level, levels_by_ranges
+from insideout.engine.model.charts import dilated
 from insideout.engine.model.problem import Problem, hermite_frame
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
@@ -19,18 +20,14 @@ Context = tuple[Problem, int]
 N_SHARES = [4**n for n in range(7)]
 
 
-def _dilated(rows: Rows, k: int, margin: int) -> list[Vector]:
-    return [(*row[:-1], k * row[-1] - margin) for row in rows]
-
-
 def by_ranges(context: Context) -> Enumerator:
     (problem, k), n_facets = context, len(context[0].facets)
     # In Hermite coordinates, each row depends on as few of the last coordinates as it can.
     rows = transpose(hermite_frame((*problem.facets, *problem.hyperplanes)))
     ranges = polyhedra.ranges(rows[:n_facets], identity(problem.dim + 1)[:-1])
     box = [(ceil(k * low), floor(k * high)) for low, high in ranges]
-    facets = _dilated(rows[:n_facets], k, not problem.boundary)
-    return Enumerator(levels_by_ranges(facets, _dilated(rows[n_facets:], k, 0), box), box)
+    facets = dilated(rows[:n_facets], k, strict=not problem.boundary)
+    return Enumerator(levels_by_ranges(facets, dilated(rows[n_facets:], k), box), box)
 
 
 def by_projections(context: Context) -> Enumerator:
@@ -42,7 +39,9 @@ def by_projections(context: Context) -> Enumerator:
     for j in range(problem.dim):
         is_last = j == problem.dim - 1
         rows = facets if is_last else normaliz.hull([(*v[: j + 1], v[-1]) for v in vertices])[0]
-        levels.append(Level(_dilated([row for row in rows if row[j]], k, not problem.boundary)))
+        levels.append(
+            Level(dilated([row for row in rows if row[j]], k, strict=not problem.boundary))
+        )
         reach = 1 + max(abs(k * v[j]) // v[-1] for v in vertices)
         box.append((-reach, reach))
     return Enumerator(levels, box)

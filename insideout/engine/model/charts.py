@@ -42,6 +42,11 @@ class Chart:
         return self.basis[-1][-1]
 
 
+def dilated(rows: Rows, k: int, *, strict: bool = False) -> list[Vector]:
+    """Give the rows of the k-th dilate; with `strict`, those of its interior's integer points."""
+    return [(*row[:-1], k * row[-1] - strict) for row in rows]
+
+
 def dilation_row(dim: int) -> Vector:
     return (0,) * dim + (1,)
 
