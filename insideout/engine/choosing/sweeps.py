@@ -91,7 +91,9 @@ class Sweep(Way[Survey]):
     def estimate(self, job: Survey) -> Estimate:
         """Plan the sweep in full, searching harder for an order the longer it looks."""
         first = self._with_order(job, beam_for(0))
-        return min(first, self._with_order(job, beam_for(first.seconds)), key=lambda e: e.seconds)
+        if (beam := beam_for(first.seconds)) == beam_for(0):
+            return first
+        return min(first, self._with_order(job, beam), key=lambda e: e.seconds)
 
     def saved(self, run: Run, job: Survey) -> Estimate | None:
         problem, dilations = job.problem, self._dilations(job)
