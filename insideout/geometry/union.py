@@ -14,7 +14,7 @@ from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries, series_of
 from insideout.engine.choosing.measures import Series, Value
 from insideout.engine.choosing.methods import Topic, require_applicable, warn_of_stand_in
-from insideout.engine.choosing.unions import WeightedPolytope, sum_over_polytopes
+from insideout.engine.choosing.unions import FEW_PIECES, WeightedPolytope, sum_over_polytopes
 from insideout.engine.choosing.ways import AUTO
 from insideout.engine.model.description import Description
 from insideout.errors import InputError, PeriodLimitError
@@ -24,9 +24,6 @@ from insideout.geometry.plans import Plan, plan_of
 from insideout.geometry.polytope import Polytope
 from insideout.running.options import Options, flag
 from insideout.running.run import Run
-
-# Up to this many pieces each get the whole engine, with its workers and races.
-_FEW_PIECES = 12
 
 
 @dataclass(frozen=True)
@@ -118,12 +115,15 @@ class PolytopeUnion(Immutable):
 
     def _questions(self, run: Run, closed: bool) -> list[tuple[int, Question]] | None:
         """Give each piece's question, unless the pieces had better be summed in batches."""
-        method, is_few = run.settings.method, 0 < len(getattr(self, "_given", ())) <= _FEW_PIECES
-        name = self._checkpoint_tag, Series(), closed
-        if method != "sweep" and (method != AUTO or not is_few or run.has_begun(name)):
-            return None
-        if is_few and method == AUTO:
+        method, is_few = run.settings.method, 0 < len(getattr(self, "_given", ())) <= FEW_PIECES
+        if (
+            method == AUTO
+            and is_few
+            and not run.has_begun((self._checkpoint_tag, Series(), closed))
+        ):
             return [(1, Question(None, p.polytope._given, boundary=closed)) for p in self.pieces]
+        if method != "sweep":
+            return None
         return [
             (weight, Question(None, Description(n, inequalities, equations), boundary=closed))
             for weight, inequalities, equations, n in run.call(

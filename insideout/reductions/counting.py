@@ -16,8 +16,9 @@ from insideout.algebra.lattices import identity
 from insideout.algebra.series import EhrhartSeries, exact_series
 from insideout.engine.choosing.measures import Value
 from insideout.engine.choosing.methods import warn_of_stand_in
-from insideout.engine.choosing.unions import over_pieces, sum_over_polytopes
+from insideout.engine.choosing.unions import FEW_PIECES, over_pieces, sum_over_polytopes
 from insideout.engine.choosing.ways import AUTO
+from insideout.engine.model.charts import dilation_row
 from insideout.engine.model.slices import interpolation_for
 from insideout.reductions.cases import Cell, cell_of, cells_of, open_inequality
 from insideout.reductions.logic import AND, AT_LEAST, Condition, joined, with_rows
@@ -35,8 +36,6 @@ from insideout.running.run import Run
 from insideout.running.tasks import in_batches
 
 _LARGEST_BATCH = 256
-# Up to this many pieces are each planned by the engine; more are summed in batches.
-_FEW_PIECES = 12
 # A named method finds a series with constants from single counts, if it needs no more than these.
 _MOST_NAMED_COUNTS = 1000
 
@@ -73,7 +72,7 @@ def _by_named_method(run: Run, pieces: list[tuple[int, Cell]]) -> list[Generatin
         return None
     # The row 1 ≥ 0 gives the width, where a cell has no other.
     plans = [
-        run.call(interpolation_for, (*s.inequalities, (0,) * (s.dim + 1) + (1,))) for _, s in solved
+        run.call(interpolation_for, (*s.inequalities, dilation_row(s.dim + 1))) for _, s in solved
     ]
     if not all(plans) or sum(plan.length for plan in plans if plan) > _MOST_NAMED_COUNTS:
         warn_of_stand_in(
@@ -92,7 +91,7 @@ def _series_of_cells(run: Run, cells: list[tuple[int, Cell]]) -> GeneratingFunct
     found, pieces = [], []
     for weight, cell in cells:
         run.tick()
-        if not cell.hyperplanes and len(cells) > _FEW_PIECES and run.settings.method == AUTO:
+        if not cell.hyperplanes and len(cells) > FEW_PIECES and run.settings.method == AUTO:
             pieces.append((weight, cell))
         elif (slices := slices_of(cell)) is None:
             continue
@@ -126,7 +125,7 @@ def _count_of_cells(run: Run, cells: list[tuple[int, Cell]], k: int) -> int:
         run.tick()
         if (slices := slices_of(cell)) is None or (t := slices.dilation_at(k)) is None:
             continue
-        if slices.hyperplanes or len(cells) <= _FEW_PIECES or run.settings.method != AUTO:
+        if slices.hyperplanes or len(cells) <= FEW_PIECES or run.settings.method != AUTO:
             count += weight * count_slice(run, slices, t)
         else:
             rows = tuple((*row[:-2], row[-2] * t + row[-1]) for row in slices.inequalities)

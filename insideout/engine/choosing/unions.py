@@ -23,6 +23,8 @@ WeightedPolytope = tuple[int, Matrix, Matrix, int]
 # (measure, whether a polytope of dimension d counts (-1)^d times, whether all are unimodular)
 _Context = tuple[Series | Value, bool, bool]
 
+# Up to this many pieces each get the whole engine; more are summed in batches.
+FEW_PIECES = 12
 _LARGEST_BATCH, _SAMPLED_PIECES = 64, 8
 
 
