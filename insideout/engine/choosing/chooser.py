@@ -61,10 +61,6 @@ class Decision(NamedTuple):
 _REHEARSAL: ContextVar[list[Decision] | None] = ContextVar("rehearsal", default=None)
 
 
-def _usable(ways: Ways, job: Job) -> Ways:
-    return [way for way in ways if way.route not in overrides().off and way.applies(job)]
-
-
 def entrants_among(usable: Ways, method: str) -> Ways:
     """Keep the routes that are forced, or else those of the method, or else all."""
     wanted = [way for way in usable if way.route in overrides().forced]
@@ -74,7 +70,7 @@ def entrants_among(usable: Ways, method: str) -> Ways:
 
 def choose(ways: Ways, job: Job, method: str = AUTO) -> Choice:
     """Estimate in the order of the first guesses, for as long as that may pay."""
-    usable = _usable(ways, job)
+    usable = [way for way in ways if way.route not in overrides().off and way.applies(job)]
     if not (entrants := entrants_among(usable, method)):
         raise LimitError("no route that applies to this count is left")
     guesses = {way: way.guess(job) if entrants[1:] else 0 for way in entrants}

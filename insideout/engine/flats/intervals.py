@@ -37,11 +37,11 @@ def _shares_above(
             sources = [batch[i][0] for i in step.covers.sources.tolist()]
             covers += zip(sources, masks_of(step.covers.words), strict=True)
         if len(following) > MAX_LISTED_FLATS:
-            raise too_many_flats()
+            raise _too_many_flats()
     return following.shares()
 
 
-def too_many_flats() -> LimitError:
+def _too_many_flats() -> LimitError:
     return LimitError(f"the arrangement has more than the limit of {MAX_LISTED_FLATS} flats")
 
 
@@ -69,7 +69,7 @@ def poset_of_flats(problem: Problem) -> tuple[dict[int, tuple[int, int]], list[t
     for rank in range(problem.dim + 1):
         found.update({flat: (rank, mobius) for flat, mobius in level})
         if len(found) > MAX_LISTED_FLATS:
-            raise too_many_flats()
+            raise _too_many_flats()
         shares = _shares_above(walk, level, problem.dim - rank, covers)
         level = [(flat, share // flat.bit_count()) for flat, share in shares]
     return found, covers
