@@ -64,15 +64,42 @@ class QuasiPolynomial:
     k(k - 1)(k - 2)
     """
 
-    __slots__ = ("_parts",)
+    __slots__ = ("_first", "_parts")
     _parts: canonical.Parts
+    _first: int
 
     def __init__(self, constituents: Any) -> None:
         rows = items(constituents, "constituents")
         if not any(hasattr(row, "__len__") and not isinstance(row, str) for row in rows):
             rows = [rows]
         table = [_polynomial(row, f"constituents[{r}]") for r, row in enumerate(rows)]
-        self._parts = canonical.from_constituents(table)
+        self._parts, self._first = canonical.from_constituents(table), 0
+
+    @property
+    def agrees_from(self) -> int:
+        """For the function of a stated problem, the k ≥ 0 from which on it is the count; else 0.
+
+        It is printed and saved, and sums, products and shifts carry it along. ``==`` ignores it.
+
+        Examples
+        --------
+        >>> f = CountingProblem("0 <= x <= k - 5").ehrhart_quasipolynomial()
+        >>> print(f)
+        k - 4
+        for k >= 4
+        >>> f.agrees_from, f(1), f.shift(1).agrees_from
+        (4, -3, 3)
+        """
+        return self._first
+
+    def _holding(self, text: str, *, latex: bool) -> str:
+        if not self._first:
+            return text
+        first = to_text(self._first)
+        return rf"{text} \qquad (k \ge {first})" if latex else f"{text}\nfor k >= {first}"
+
+    def _with(self, parts: canonical.Parts, other: object = None) -> QuasiPolynomial:
+        return from_parts(parts, max(self._first, getattr(other, "_first", 0)))
 
     @property
     def degree(self) -> int:
@@ -119,7 +146,9 @@ class QuasiPolynomial:
         >>> print(QuasiPolynomial([[0, 1], [0, 0, 1]]).substitute(2, 1))
         (2k + 1)^2
         """
-        return from_parts(canonical.substituted(self._parts, integer(a, "a"), integer(b, "b")))
+        a, b = integer(a, "a"), integer(b, "b")
+        first = max(0, -((b - self._first) // a)) if a > 0 and self._first else 0
+        return from_parts(canonical.substituted(self._parts, a, b), first)
 
     def shift(self, c: int) -> QuasiPolynomial:
         """Return k ↦ f(k + c).
@@ -192,7 +221,7 @@ class QuasiPolynomial:
         >>> len(QuasiPolynomial([[r] for r in range(20)]).in_full().splitlines())
         20
         """
-        return full_text(self._parts, LATEX if latex else TEXT)
+        return self._holding(full_text(self._parts, LATEX if latex else TEXT), latex=latex)
 
     def __truediv__(self, other: Rational) -> QuasiPolynomial:
         return NotImplemented if (number := scalar(other)) is None else self * reciprocal_of(number)
@@ -200,10 +229,10 @@ class QuasiPolynomial:
     def __add__(self, other: QuasiPolynomial | Rational) -> QuasiPolynomial:
         if (theirs := _parts_of(other)) is None:
             return NotImplemented
-        return from_parts(canonical.collected([*self._parts.items(), *theirs.items()]))
+        return self._with(canonical.collected([*self._parts.items(), *theirs.items()]), other)
 
     def __neg__(self) -> QuasiPolynomial:
-        return from_parts({n: tuple(-a for a in part) for n, part in self._parts.items()})
+        return self._with({n: tuple(-a for a in part) for n, part in self._parts.items()})
 
     def __sub__(self, other: QuasiPolynomial | Rational) -> QuasiPolynomial:
         return -(-self).__add__(other) if _parts_of(other) is not None else NotImplemented
@@ -214,7 +243,7 @@ class QuasiPolynomial:
     def __mul__(self, other: QuasiPolynomial | Rational) -> QuasiPolynomial:
         if (theirs := _parts_of(other)) is None:
             return NotImplemented
-        return from_parts(canonical.product(self._parts, theirs))
+        return self._with(canonical.product(self._parts, theirs), other)
 
     def __pow__(self, exponent: int) -> QuasiPolynomial:
         result = QuasiPolynomial([1])
@@ -231,7 +260,7 @@ class QuasiPolynomial:
 
     def __hash__(self) -> int:
         is_constant = self.degree < 1 and self.period == 1
-        return hash(self(0) if is_constant else self.to_json())
+        return hash(self(0) if is_constant else from_parts(self._parts).to_json())
 
     def __bool__(self) -> bool:
         return bool(self._parts)
@@ -240,7 +269,7 @@ class QuasiPolynomial:
         return QuasiPolynomial.from_json, (self.to_json(),)
 
     def __str__(self) -> str:
-        return quasipolynomial_text(self._parts, TEXT)
+        return self._holding(quasipolynomial_text(self._parts, TEXT), latex=False)
 
     def __repr__(self) -> str:
         cases = (" ".join(line.split()) for line in str(self).splitlines())
@@ -257,7 +286,7 @@ class QuasiPolynomial:
         >>> QuasiPolynomial([0, 0, "1/2"]).to_latex()
         '\\\\frac{k^{2}}{2}'
         """
-        return quasipolynomial_text(self._parts, LATEX)
+        return self._holding(quasipolynomial_text(self._parts, LATEX), latex=True)
 
     def to_sympy(self, symbol: Any = None) -> Any:
         """Return a SymPy expression in `symbol` (by default k), piecewise by residues.
@@ -304,12 +333,14 @@ class QuasiPolynomial:
             to_text(n): [[str(c) for c in a.coeffs()] for a in part]
             for n, part in self._parts.items()
         }
-        return json.dumps(document("quasipolynomial", parts=parts))
+        extent = {"agrees_from": to_text(self._first)} if self._first else {}
+        return json.dumps(document("quasipolynomial", parts=parts, **extent))
 
     @staticmethod
     def from_json(source: str | bytes | Mapping[str, Any]) -> QuasiPolynomial:
         """Read what `to_json` wrote, as text or already parsed; see there for an example."""
-        stored = opened(source, "quasipolynomial", "parts")["parts"]
+        data = opened(source, "quasipolynomial", "parts")
+        stored, first = data["parts"], integer(data.get("agrees_from", 0), "agrees_from", 0)
         if not isinstance(stored, Mapping):
             raise InputError("the field 'parts' must map orders to lists")
         terms = []
@@ -319,12 +350,12 @@ class QuasiPolynomial:
             if any(a.degree() > 0 and a.degree() >= totient(n) for a in part):
                 raise InputError(f"{place} has more coefficients than its order allows")
             terms.append((n, part))
-        return from_parts(canonical.collected(terms))
+        return from_parts(canonical.collected(terms), first)
 
 
-def from_parts(parts: canonical.Parts) -> QuasiPolynomial:
+def from_parts(parts: canonical.Parts, agrees_from: int = 0) -> QuasiPolynomial:
     function = object.__new__(QuasiPolynomial)
-    function._parts = parts
+    function._parts, function._first = parts, agrees_from
     return function
 
 
