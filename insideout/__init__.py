@@ -58,6 +58,7 @@ if _typing.TYPE_CHECKING:
     from insideout.geometry.arrangement import Arrangement
     from insideout.geometry.inside_out import InsideOutPolytope
     from insideout.geometry.union import PolytopeUnion
+    from insideout.piecewise.function import PiecewiseQuasiPolynomial
     from insideout.reductions.problem import CountingProblem
     from insideout.verification.claims import check_claim
     from insideout.verification.verify import verify
@@ -73,6 +74,7 @@ __all__ = [
     "InsideOutError",
     "InsideOutPolytope",
     "LimitError",
+    "PiecewiseQuasiPolynomial",
     "Polytope",
     "PolytopeUnion",
     "QuasiPolynomial",
@@ -165,6 +167,7 @@ _LATE_NAMES = {
     "geometry.arrangement": ("Arrangement",),
     "geometry.inside_out": ("InsideOutPolytope",),
     "geometry.union": ("PolytopeUnion",),
+    "piecewise.function": ("PiecewiseQuasiPolynomial",),
     "reductions.problem": ("CountingProblem",),
     "verification.claims": ("check_claim",),
     "verification.verify": ("verify",),
