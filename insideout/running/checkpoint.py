@@ -133,6 +133,10 @@ class Checkpoint:
             query = "SELECT 1 FROM results WHERE key = ?1 OR scope = ?1 LIMIT 1"
             return self._db.execute(query, (key,)).fetchone() is not None
 
+    def holds_anything(self) -> bool:
+        with self._translated():
+            return self._db.execute("SELECT 1 FROM results LIMIT 1").fetchone() is not None
+
     def _read(self, key: str) -> bytes | None:
         with self._translated():
             row = self._db.execute("SELECT crc, json FROM results WHERE key = ?", (key,)).fetchone()

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from insideout.errors import LimitError
 from insideout.kernels.loading import warn_if_uncompiled
@@ -37,6 +37,16 @@ _LONG_JOB_SECONDS = 3.0
 
 # The innermost open run, with its process: a forked worker inherits runs that are not its own.
 _OPEN: ContextVar[tuple[int, Run] | None] = ContextVar("open run", default=None)
+
+
+class Codec(NamedTuple):
+    """How a result becomes plain data for a checkpoint, and how it comes back."""
+
+    encode: Callable[[Any], Any]
+    decode: Callable[[Any], Any]
+
+
+_AS_IT_IS = Codec(lambda result: result, lambda plain: plain)
 
 
 class Run:
@@ -232,6 +242,9 @@ class Run:
             self._checkpoint.store(key, outer, result, is_scope=True)
         return result
 
+    def has_saved_anything(self) -> bool:
+        return self._checkpoint is not None and self._checkpoint.holds_anything()
+
     def has_begun(self, name: Any) -> bool:
         """Tell whether anything was saved under this name of `remember`, finished or not."""
         return self._checkpoint is not None and self._checkpoint.holds(digest(self._scope, name))
@@ -265,6 +278,7 @@ class Run:
         batches: Sequence[Sequence[Any]],
         stage: str | None,
         bytes_each: int = 0,
+        codec: Codec = _AS_IT_IS,
     ) -> Iterator[T]:
         """Yield function(context, batch) for each batch, in any order.
 
@@ -282,12 +296,12 @@ class Run:
             else:
                 restored += len(batch)
                 self.tick()
-                yield result
+                yield codec.decode(result)
         if stage is not None:
             self._progress.start(stage, sum(map(len, batches)), restored)
         for number, result in self._execute(jobs, bytes_each):
             if saved:
-                saved.store(keys[number], self._scope, result)
+                saved.store(keys[number], self._scope, codec.encode(result))
             self._progress.advance(0 if stage is None else len(batches[number]))
             yield result
 
