@@ -25,7 +25,7 @@ MAX_LISTED_FLATS = 1_000_000
 Intervals = tuple[tuple[int, int, int, int], ...]
 
 
-def _shares_above(
+def shares_above(
     walk: Walk, level: Level, dim: int, covers: list[tuple[int, int]] | None = None
 ) -> list[tuple[int, Any]]:
     """Take one level; `covers` gets the pairs of a flat and a cover."""
@@ -57,7 +57,7 @@ def interval_table(problem: Problem, symmetry: Symmetry, repeats: Vector) -> Int
             level.append((flat, ring.from_dict({**sums, (rank, size): walk.orbits.size(flat)})))
         total = sum((value for _, value in level), ring.constant(0))
         table += [(int(a), int(b), rank, int(n)) for (a, b), n in total.terms()]
-        shares = _shares_above(walk, level, problem.dim - rank)
+        shares = shares_above(walk, level, problem.dim - rank)
     return tuple(table)
 
 
@@ -70,6 +70,6 @@ def poset_of_flats(problem: Problem) -> tuple[dict[int, tuple[int, int]], list[t
         found.update({flat: (rank, mobius) for flat, mobius in level})
         if len(found) > MAX_LISTED_FLATS:
             raise _too_many_flats()
-        shares = _shares_above(walk, level, problem.dim - rank, covers)
+        shares = shares_above(walk, level, problem.dim - rank, covers)
         level = [(flat, share // flat.bit_count()) for flat, share in shares]
     return found, covers
