@@ -44,7 +44,7 @@ class Route(Enum):
     CLOSED_SETS = "closed sets"
     # A statement
     LISTING = "listing"
-    INTERPOLATION = "interpolation"
+    PARAMETRIC = "parametric cones"
     NORMALIZ_SLICES = "slices by Normaliz"
 
 

@@ -83,7 +83,7 @@ def box(n, low, high):
 
 
 def compare(problem, direct, rng, tally):
-    with forcing(*[Route.INTERPOLATION, Route.LISTING] * (rng.random() < 0.05)):
+    with forcing(*[Route.NORMALIZ_SLICES, Route.LISTING] * (rng.random() < 0.05)):
         series, k = problem.ehrhart_series(workers=1), rng.randint(0, 9)
         count = problem.count(k, workers=1)
     function, start = series.quasipolynomial(), series.agrees_from

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from math import comb
 from typing import Any
 
 from flint import fmpq_poly
@@ -16,12 +17,14 @@ from insideout.algebra.lattices import identity
 from insideout.algebra.series import EhrhartSeries, exact_series
 from insideout.engine.choosing.measures import Value
 from insideout.engine.choosing.methods import warn_of_stand_in
+from insideout.engine.choosing.statements import Weighted, sum_of_weight
 from insideout.engine.choosing.unions import FEW_PIECES, over_pieces, sum_over_polytopes
 from insideout.engine.choosing.ways import AUTO
-from insideout.engine.model.charts import dilation_row
-from insideout.engine.model.slices import interpolation_for
+from insideout.piecewise.quasi import ring_of
+from insideout.piecewise.single import series_of
 from insideout.reductions.cases import Cell, cell_of, cells_of, open_inequality
-from insideout.reductions.logic import AND, AT_LEAST, Condition, joined, with_rows
+from insideout.reductions.logic import AND, AT_LEAST, Condition, atoms_of, joined, with_rows
+from insideout.reductions.parametric import ParametricSum, guarded_sum
 from insideout.reductions.pieces import (
     as_question,
     count_slice,
@@ -31,13 +34,9 @@ from insideout.reductions.pieces import (
 )
 from insideout.reductions.subspaces import without_clauses, without_hyperplanes
 from insideout.reductions.weights import unweighted
-from insideout.routes import Route, note
 from insideout.running.run import Run
-from insideout.running.tasks import in_batches
 
 _LARGEST_BATCH = 256
-# A named method finds a series with constants from single counts, if it needs no more than these.
-_MOST_NAMED_COUNTS = 1000
 
 
 @dataclass(frozen=True)
@@ -64,29 +63,6 @@ class Sum:
         yield from grouped.values()
 
 
-def _by_named_method(run: Run, pieces: list[tuple[int, Cell]]) -> list[GeneratingFunction] | None:
-    """Interpolate the method's own single counts; where that cannot be, warn and give None."""
-    method, solved = run.settings.method, [(w, s) for w, cell in pieces if (s := slices_of(cell))]
-    if run.has_saved(sum_pieces, None, in_batches(pieces, _LARGEST_BATCH)):
-        warn_of_stand_in(method, "the checkpoint holds work that any method may have done")
-        return None
-    # The row 1 ≥ 0 gives the width, where a cell has no other.
-    plans = [
-        run.call(interpolation_for, (*s.inequalities, dilation_row(s.dim + 1))) for _, s in solved
-    ]
-    if not all(plans) or sum(plan.length for plan in plans if plan) > _MOST_NAMED_COUNTS:
-        warn_of_stand_in(
-            method, f"the constants would need over {_MOST_NAMED_COUNTS} single counts"
-        )
-        return None
-    note(Route.INTERPOLATION)
-    return [
-        slices.in_parameter(plan.series(partial(count_slice, run, slices))).scaled(weight)
-        for (weight, slices), plan in zip(solved, plans, strict=True)
-        if plan
-    ]
-
-
 def _series_of_cells(run: Run, cells: list[tuple[int, Cell]]) -> GeneratingFunction:
     found, pieces = [], []
     for weight, cell in cells:
@@ -100,14 +76,15 @@ def _series_of_cells(run: Run, cells: list[tuple[int, Cell]]) -> GeneratingFunct
         else:
             flats = run.call(without_hyperplanes, cell, run.settings.symmetry)
             pieces += [(weight * sign, flat) for sign, flat in flats]
-    is_named = pieces and run.settings.method != AUTO
-    if is_named and (named := _by_named_method(run, pieces)) is not None:
-        return total([*found, *named])
+    if pieces and run.settings.method != AUTO:
+        warn_of_stand_in(
+            run.settings.method, "a whole function with constants has routes of its own"
+        )
     totals = over_pieces(run, sum_pieces, None, pieces, _LARGEST_BATCH) if pieces else ()
     return total([*found, *map(GeneratingFunction.from_plain, totals)])
 
 
-def series_of_sum(run: Run, summed: Sum) -> EhrhartSeries:
+def _series_by_fibres(run: Run, summed: Sum) -> EhrhartSeries:
     result = EhrhartSeries([], [])
     for factor, cells in summed.terms(run):
         whole, length = factor.numer(), factor.degree() + 1
@@ -135,7 +112,7 @@ def _count_of_cells(run: Run, cells: list[tuple[int, Cell]], k: int) -> int:
     return count
 
 
-def value_of_sum(run: Run, summed: Sum, k: int) -> Fraction:
+def _value_by_fibres(run: Run, summed: Sum, k: int) -> Fraction:
     if open_inequality(cell_of(summed.formula, summed.n)):  # at one k, fewer cases are possible
         fixed = with_rows(summed.formula, lambda row: (*row[:-2], 0, row[-2] * k + row[-1]))
         summed = replace(summed, formula=fixed)
@@ -144,3 +121,44 @@ def value_of_sum(run: Run, summed: Sum, k: int) -> Fraction:
         (Fraction(from_flint(p(k))) * _count_of_cells(run, cells, k) for p, cells in terms),
         Fraction(),
     )
+
+
+def _series_by_cones(run: Run, summed: Sum) -> EhrhartSeries:
+    ring = ring_of(summed.n + 1)
+    weight = summed.weight.compose(*ring.gens()[:-1], ctx=ring)
+    terms = guarded_sum(run, ParametricSum(summed.formula, summed.n, [False], weight))
+    return exact_series(*series_of(terms))
+
+
+def _value_by_cones(run: Run, summed: Sum, k: int) -> Fraction:
+    fixed = with_rows(summed.formula, lambda row: (*row[:-2], row[-2] * k + row[-1]))
+    terms = guarded_sum(run, ParametricSum(fixed, summed.n, [], summed.weight))
+    return sum((Fraction(function(())) for function in terms.values()), Fraction())
+
+
+def _chosen(run: Run, summed: Sum, ways: list[Callable[[Run], Any]], zero: Any) -> Any:
+    """Sum by the cones or the fibres, which are the two ways; without a weight those are moot."""
+    n, degrees = summed.n, summed.weight.degrees()[: summed.n]
+    if max(degrees, default=0) < 1:
+        return ways[1](run)
+    cell, degree = cell_of(summed.formula, n), int(summed.weight.total_degree())
+    n_open = len(set(atoms_of(summed.formula))) - len(cell.inequalities) - len(cell.equations)
+    dim = max(0, n - len(cell.equations))
+    n_flats = sum(comb(n_open, rank) for rank in range(dim + 1))
+    n_vertices = min(2**dim, comb(max(dim, len(cell.inequalities)), dim))
+    # Each fibre adds to the dimension, and so takes longer.
+    n_fibres = comb(degree + sum(map(bool, degrees)), degree) * (1 + degree) * (1 + n_open)
+    return sum_of_weight(run, Weighted(ways[0], ways[1], n_flats * n_vertices, n_fibres, zero))
+
+
+def series_of_sum(run: Run, summed: Sum) -> EhrhartSeries:
+    ways = [partial(way, summed=summed) for way in (_series_by_cones, _series_by_fibres)]
+    series: EhrhartSeries = _chosen(run, summed, [*ways], EhrhartSeries([], []))
+    return series
+
+
+def value_of_sum(run: Run, summed: Sum, k: int) -> Fraction:
+    """Sum at one k, which the weight must not hold."""
+    ways = [partial(way, summed=summed, k=k) for way in (_value_by_cones, _value_by_fibres)]
+    value: Fraction = _chosen(run, summed, [*ways], Fraction())
+    return value

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import compress
 from typing import Any, Unpack
 
 from flint import fmpq
@@ -13,12 +14,12 @@ from flint import fmpq
 from insideout.algebra.exact import Rational, Vector, from_flint, integer, items, rational, shown
 from insideout.algebra.expressions import Tree
 from insideout.algebra.lattices import dot
-from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.algebra.quasipolynomial import QuasiPolynomial, from_parts
 from insideout.algebra.series import EhrhartSeries
 from insideout.engine.choosing.chooser import rehearsal
 from insideout.engine.choosing.methods import Topic, require_applicable
 from insideout.engine.choosing.statements import Stated, count_of_statement
-from insideout.errors import InputError, LimitError
+from insideout.errors import InputError, LimitError, PeriodLimitError
 from insideout.geometry.base import Immutable
 from insideout.geometry.counting import smaller_than
 from insideout.geometry.inside_out import InsideOutPolytope
@@ -26,6 +27,10 @@ from insideout.geometry.plans import Plan, plan_of
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.reading import DECLARATION, placed_entries
 from insideout.geometry.statements import Form
+from insideout.piecewise.function import PiecewiseQuasiPolynomial, is_zero
+from insideout.piecewise.overlay import GuardedSum, collected
+from insideout.piecewise.quasi import ring_of
+from insideout.piecewise.single import last_piece
 from insideout.reductions.cases import cell_of
 from insideout.reductions.counting import Sum, series_of_sum, value_of_sum
 from insideout.reductions.groups import Group, require_finite_order
@@ -36,22 +41,30 @@ from insideout.reductions.logic import (
     ZERO_AT,
     Condition,
     atom,
+    atoms_of,
     conjuncts,
     joined,
     negation,
     with_rows,
 )
+from insideout.reductions.parametric import ParametricSum, guarded_sum, pieces_in
 from insideout.reductions.spelling import plain_text
-from insideout.reductions.statement import Statement, at_place, statement_of
+from insideout.reductions.statement import USUAL_PARAMETERS, Statement, at_place, statement_of
 from insideout.reductions.syntax import parse_expression, parse_map
-from insideout.reductions.weights import polynomial_of, ring_of
+from insideout.reductions.weights import polynomial_of
 from insideout.reductions.writing import assumptions_of, name_of, polytope_text, sympy_text
+from insideout.routes import Route, note
 from insideout.running.options import Options
 from insideout.running.run import Run
 
+_ANY_SIGN = re.compile(
+    r"\s*(?:\bin|∈|\\in)\s*(?:Z|\N{DOUBLE-STRUCK CAPITAL Z}|\\mathbb\s*\{?Z\}?)\s*$"
+)
 _PARAMETER_LINE = re.compile(r"(?i)\s*parameters?\s*[:\s](.*)")
 # The constructor gives the check of `up_to` this long; then each count does it, under its limits.
 _CHECKING_SECONDS = 2.0
+# A constant from here on may make a series too long, though its last piece is short.
+_LARGE_CONSTANT = 1000
 
 
 def _listed(value: Any, place: str) -> list[Any]:
@@ -69,6 +82,15 @@ def _names(value: Any, place: str) -> list[str]:
     if len(set(names)) < len(names):
         raise InputError(f"{place}: a name is declared twice")
     return names
+
+
+def _parameters(value: Any) -> tuple[list[str], list[str]]:
+    """Give the declared parameters, and those of them that may be negative."""
+    text, is_free = _ANY_SIGN.subn("", value) if isinstance(value, str) else (value, 0)
+    names = _names(text, "parameter")
+    if "in" in names:
+        raise InputError("parameter: only 'in Z' may follow the names; give bounds as relations")
+    return names, names * is_free
 
 
 def _map_text(given: Any) -> str:
@@ -98,7 +120,8 @@ class CountingProblem(Immutable):
         The coordinates, in order. By default, all the other names that occur, sorted.
     parameter : name or list of names, optional
         By default, the one of k, n, m, t, q and N that bounds the problem. An empty list says
-        that there is none.
+        that there is none. Parameters are at least 0, unless they are declared as ``"m, n in Z"``,
+        here or in a line that starts with ``parameter``.
     weight : text or SymPy expression, optional
         Sum this polynomial in the variables and the parameter, in place of 1.
     up_to : map or list of maps, optional
@@ -130,6 +153,7 @@ class CountingProblem(Immutable):
 
     variables: tuple[str, ...]
     parameters: tuple[str, ...]
+    _filed_parameters: tuple[str, ...]
     _lines: tuple[str, ...]
     _weight_text: str
     _map_texts: tuple[str, ...]
@@ -150,7 +174,8 @@ class CountingProblem(Immutable):
         up_to: Any = None,
     ) -> None:
         names = None if variables is None else _names(variables, "variables")
-        parameters = None if parameter is None else _names(parameter, "parameter")
+        parameters, free = (None, []) if parameter is None else _parameters(parameter)
+        declarations = []
         if isinstance(relations, Polytope | InsideOutPolytope):
             if names is not None or parameters is not None:
                 raise InputError("a polytope has the variables x1, x2, ... and the parameter k")
@@ -159,13 +184,17 @@ class CountingProblem(Immutable):
         for place, entry in entries:
             with at_place(place):
                 text = entry.partition("#")[0] if isinstance(entry, str) else sympy_text(entry)
-                for part in filter(str.strip, re.split(r"[;\n]", plain_text(text))):
+                for part in filter(
+                    str.strip, re.split(r"[;\n]", plain_text(text.replace(r"\mathbb{Z}", " Z")))
+                ):
                     if match := DECLARATION.fullmatch(part):
                         names = _names(
                             [*(names or ()), *_names(match[1], "variables")], "variables"
                         )
                     elif match := _PARAMETER_LINE.fullmatch(part):
-                        parameters = _names(match[1], "parameter")
+                        declarations.append(_parameters(match[1]))
+                        parameters = list(dict.fromkeys(x for own, _ in declarations for x in own))
+                        free = [x for _, own in declarations for x in own]
                     else:
                         lines.append((place, part.strip()))
         declared = [
@@ -181,7 +210,10 @@ class CountingProblem(Immutable):
             raise InputError("there are no relations")
         if shared := set(names or ()) & set(parameters or ()):
             raise InputError(f"{min(shared)} is declared as a variable and as a parameter")
-        statement = statement_of(lines, names, parameters)
+        statement = statement_of(lines, names, parameters, free)
+        # Checkpoints know parameters that were not declared in this order.
+        usual = [name for name in USUAL_PARAMETERS if name in statement.parameters]
+        self._set(_filed_parameters=tuple(parameters or usual))
         self._set(variables=statement.variables, parameters=statement.parameters)
         self._set(_statement=statement, _lines=tuple(text for _, text in lines))
         with at_place("weight"):
@@ -216,39 +248,58 @@ class CountingProblem(Immutable):
                 require_finite_order(matrix)
         self._set(_group=Group(matrices, len(self.variables)) if maps and self.variables else None)
 
+    @property
+    def _free(self) -> tuple[str, ...]:
+        """The parameters that may be negative."""
+        return tuple(compress(self.parameters, self._statement.are_free))
+
     def _polynomial(self, n: int, values: Sequence[int] | None, images: Mapping[str, Form]) -> Any:
-        """Give the weight after a map; without `values`, the one parameter stays a variable."""
-        ring = ring_of(n)
+        """Give the weight after a map; without `values`, the parameters stay variables."""
+        ring = ring_of(n + len(self.parameters) * (values is None))
         names = dict(zip(self.variables, ring.gens(), strict=False))
-        constants = [ring.gen(n)] if values is None else map(ring.constant, values)
+        constants = ring.gens()[n:-1] if values is None else map(ring.constant, values)
         names |= {"": ring.constant(1), **dict(zip(self.parameters, constants, strict=True))}
         moved = {x: sum(int(c) * names[y] for y, c in form.items()) for x, form in images.items()}
         return polynomial_of(self._weight, names | moved, ring)
+
+    def _guarded(self, run: Run, formula: Condition, n: int, weight: Any) -> GuardedSum:
+        return guarded_sum(run, ParametricSum(formula, n, self._statement.are_free, weight))
 
     def _total(
         self, run: Run, formula: Condition, n: int, weight: Any, values: Sequence[int] | None
     ) -> Any:
         """Sum a weight: as a series, or at these values of the parameters."""
         if values is None:
-            return series_of_sum(run, Sum(formula, n, weight))
-        if len(values) == 1:
+            ring = ring_of(n)  # its spare variable is the parameter
+            return series_of_sum(run, Sum(formula, n, weight.compose(*ring.gens(), ring.gen(n))))
+        if len(values) == 1 and values[0] >= 0:
             return value_of_sum(run, Sum(formula, n, weight), values[0])
         fixed = with_rows(formula, lambda row: (*row[:n], 0, dot(row[n:], (*values, 1))))
         return value_of_sum(run, Sum(fixed, n, weight), 0)
+
+    def _vanishes(
+        self, run: Run, formula: Condition, n: int, weight: Any, values: Vector | None
+    ) -> bool:
+        """Tell whether a sum is 0 at these values, or with None at all."""
+        if values is None and self._statement.are_free != (False,):
+            terms = self._guarded(run, formula, n, weight)
+            return run.call(is_zero, terms, len(self.parameters))
+        zero = EhrhartSeries([], []) if values is None else 0
+        return bool(self._total(run, formula, n, weight, values) == zero)
 
     def _require_symmetric(self, run: Run, values: Vector | None) -> None:
         """Compare each map's formula with the problem's; where they differ, count the misfits."""
         if self._checked & {values, None} or rehearsal() is not None:
             return
-        zero = EhrhartSeries([], []) if values is None else 0
         for text, images in zip(self._map_texts, self._maps, strict=True):
             (own, moved), floors, n = self._statement.conditions([{}, images])
-            inside, one = joined(AND, [own, floors]), ring_of(n).constant(1)
+            inside, weight = joined(AND, [own, floors]), self._polynomial(n, values, {})
+            one = weight.context().constant(1)
             for part in sorted(set(conjuncts(moved)) - set(conjuncts(own))):
-                if self._total(run, joined(AND, [inside, negation(part)]), n, one, values) != zero:
+                if not self._vanishes(run, joined(AND, [inside, negation(part)]), n, one, values):
                     raise InputError(f"the map {shown(text)} does not preserve the problem")
-            change = self._polynomial(n, values, images) - self._polynomial(n, values, {})
-            if change != 0 and self._total(run, inside, n, change**2, values) != zero:
+            change = self._polynomial(n, values, images) - weight
+            if change != 0 and not self._vanishes(run, inside, n, change**2, values):
                 raise InputError(f"the map {shown(text)} does not preserve the weight")
         self._checked.add(values)
 
@@ -257,18 +308,39 @@ class CountingProblem(Immutable):
         with run.by_any_method():
             self._require_symmetric(run, values)
 
-    def _average(self, run: Run, values: Vector | None) -> Any:
-        """Average over the group the totals of the fixed solutions, by Burnside's lemma."""
+    def _fixed_sets(self) -> list[tuple[int, Condition]]:
+        """Give each conjugacy class's size, and the solutions that one of its maps fixes."""
         formula, n, m = self._statement.formula, self._statement.n, len(self.variables)
-        weight = self._polynomial(n, values, {})
-        if self._group is None:
-            return self._total(run, formula, n, weight, values)
-        result = 0
-        for size, images in self._group.classes:
+        found = []
+        for size, images in self._group.classes if self._group else [(1, ())]:
             moves = [[x - (i == j) for j, x in enumerate(row)] for i, row in enumerate(images)]
             fixed = [atom(ZERO_AT, (*row[:m], *[0] * (n - m), *row[m:])) for row in moves]
-            result += size * self._total(run, joined(AND, [formula, *fixed]), n, weight, values)
-        return result / self._group.order
+            found.append((size, joined(AND, [formula, *fixed])))
+        return found
+
+    def _average(self, run: Run, values: Vector | None) -> Any:
+        """Average over the group the totals of the fixed solutions, by Burnside's lemma."""
+        n = self._statement.n
+        weight = self._polynomial(n, values, {})
+        if self._group is None:
+            return self._total(run, self._statement.formula, n, weight, values)
+        totals = (size * self._total(run, f, n, weight, values) for size, f in self._fixed_sets())
+        return sum(totals) / self._group.order
+
+    def _formula(self, run: Run) -> PiecewiseQuasiPolynomial:
+        n, k = self._statement.n, len(self.parameters)
+        weight = self._polynomial(n, None, {})
+        terms = collected(
+            k,
+            (
+                (size, *term)
+                for size, formula in self._fixed_sets()
+                for term in self._guarded(run, formula, n, weight).items()
+            ),
+        )
+        note(Route.PARAMETRIC)
+        result = PiecewiseQuasiPolynomial(self.parameters, self._free, pieces_in(run, terms, k))
+        return result / self._group.order if self._group else result
 
     def _values(self, k: Any) -> Vector:
         """Check the values of the parameters, and put them in order."""
@@ -284,7 +356,7 @@ class CountingProblem(Immutable):
             raise InputError(
                 f"give a value for {' and '.join(names)}, as in count({example}), with no keyword"
             )
-        return tuple(integer(given[name], name, minimum=0) for name in names)
+        return tuple(integer(given[x], x, None if x in self._free else 0) for x in names)
 
     def _formula_at(self, values: Vector) -> Condition:
         n = self._statement.n
@@ -334,6 +406,35 @@ class CountingProblem(Immutable):
             ways = partial(self._average, values=values), partial(self._count_by_listing, values)
             return rational(count_of_statement(run, Stated(*ways, len(clauses))), "the count")
 
+    def formula(self, **options: Unpack[Options]) -> PiecewiseQuasiPolynomial:
+        """Return the count for all values of all the parameters, piece by piece.
+
+        Raises
+        ------
+        LimitError
+            If there are too many chambers, or the period is too long. `count` may still work.
+
+        Examples
+        --------
+        >>> print(CountingProblem("0 <= x, y <= k; x + y <= 100").formula())
+        (k + 1)^2         if 0 <= k <= 50
+        -k^2 + 202k - 4949  if 51 <= k <= 100
+        5151              if k >= 101
+        0                 otherwise
+        """
+        with Run(options, self._subject, "count, for single values") as run:
+            require_applicable(run.settings.method, Topic.FORMULA)
+            self._prepare(run, None if self.parameters else ())
+            return self._formula(run)
+
+    def _require_one_parameter(self) -> None:
+        if len(self.parameters) != 1:
+            raise InputError(
+                f"a whole function needs one parameter, and this problem has "
+                f"{', '.join(self.parameters) or 'none'}; formula takes any number, and count "
+                "gives single values"
+            )
+
     def ehrhart_series(self, **options: Unpack[Options]) -> EhrhartSeries:
         """Return Σ count(k) z^k, exact from k = 0.
 
@@ -343,18 +444,14 @@ class CountingProblem(Immutable):
         >>> print(series, series.agrees_from)
         z^2 + 2z^3 + z^4 5
         """
-        if len(self.parameters) != 1:
-            raise InputError(
-                f"a whole function needs one parameter, and this problem has "
-                f"{', '.join(self.parameters) or 'none'}; count gives single values"
-            )
+        self._require_one_parameter()
         with Run(options, self._subject, smaller_than(None)) as run:
             self._prepare(run, None)
             series: EhrhartSeries = self._average(run, None)
         return series
 
     def ehrhart_quasipolynomial(self, **options: Unpack[Options]) -> QuasiPolynomial:
-        """Return the quasipolynomial that is count(k) from the series' `agrees_from` on.
+        """Return the quasipolynomial that is count(k) from its `agrees_from` on.
 
         Examples
         --------
@@ -362,7 +459,16 @@ class CountingProblem(Immutable):
         (k + 1)/2  if k is odd
         k/2 + 1    if k is even
         """
-        return self.ehrhart_series(**options).quasipolynomial()
+        self._require_one_parameter()
+        is_far = any(
+            abs(row[-1]) >= _LARGE_CONSTANT for _, row in atoms_of(self._statement.formula)
+        )
+        with Run(options, self._subject, smaller_than(None)) as run:
+            self._prepare(run, None)
+            with suppress(*[PeriodLimitError] * is_far):
+                series: EhrhartSeries = self._average(run, None)
+                return from_parts(series.quasipolynomial()._parts, series.agrees_from)
+            return last_piece(self._formula(run))
 
     def plan(self, k: Any = None, **options: Unpack[Options]) -> Plan:
         """Say how count(k) would be computed, and why; without k, the function of one parameter.
@@ -381,20 +487,26 @@ class CountingProblem(Immutable):
             "statement",
             self._lines,
             self.variables,
-            self.parameters,
+            self._filed_parameters,
             self._weight_text,
             self._map_texts,
+            *[self._free] * bool(self._free),
         )
+
+    @property
+    def _identity(self) -> Any:
+        names = self.variables, frozenset(self.parameters), frozenset(self._free)
+        return self._lines, names, self._weight_text, self._map_texts
 
     def __eq__(self, other: object) -> bool:
         return (
-            self._subject == other._subject
+            self._identity == other._identity
             if isinstance(other, CountingProblem)
             else NotImplemented
         )
 
     def __hash__(self) -> int:
-        return hash(self._subject)
+        return hash(self._identity)
 
     def __repr__(self) -> str:
         parameters = f", with parameter {', '.join(self.parameters)}" if self.parameters else ""

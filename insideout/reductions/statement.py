@@ -37,11 +37,19 @@ def at_place(place: str) -> Iterator[None]:
 
 
 class Statement:
-    """The trees of some lines. Columns run through variables, floors, parameters and 1."""
+    """The trees of some lines. Columns run through variables, floors, parameters and 1.
+
+    The parameters that are `free` may be negative.
+    """
 
     def __init__(
-        self, lines: Lines, variables: Sequence[str] | None, parameters: Sequence[str]
+        self,
+        lines: Lines,
+        variables: Sequence[str] | None,
+        parameters: Sequence[str],
+        free: Sequence[str] = (),
     ) -> None:
+        self.are_free = tuple(name in free for name in parameters)
         self.parameters, self.trees = tuple(parameters), []
         sharing = Counter(place for place, _ in lines)
         for place, text in lines:
@@ -89,7 +97,11 @@ class Statement:
 
     def require_finite(self) -> None:
         width = self.n + len(self.parameters) + 1
-        natural = [(AT_LEAST, row) for row in identity(width)[self.n : -1]]
+        natural = [
+            (AT_LEAST, identity(width)[self.n + i])
+            for i, is_free in enumerate(self.are_free)
+            if not is_free
+        ]
         try:
             require_bounded(joined(AND, [self.formula, *natural]), self.n, width)
         except UnboundedError as error:
@@ -105,12 +117,15 @@ class Statement:
 
 
 def statement_of(
-    lines: Lines, variables: Sequence[str] | None, parameters: Sequence[str] | None
+    lines: Lines,
+    variables: Sequence[str] | None,
+    parameters: Sequence[str] | None,
+    free: Sequence[str] = (),
 ) -> Statement:
     """Parse, and unless they are declared, find the fewest parameters that bound the problem."""
 
     def bounded_by(names: Sequence[str]) -> Statement:
-        statement = Statement(lines, variables, names)
+        statement = Statement(lines, variables, names, free)
         statement.require_finite()
         return statement
 
@@ -124,7 +139,7 @@ def statement_of(
         found = []
         for names in combinations(usual, size):
             try:
-                found.append(bounded_by(names))
+                found.append(bounded_by(sorted(names)))
             except InputError as error:
                 errors.append(error)
         return [s for s in found if s.variables or not size]

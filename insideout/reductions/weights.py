@@ -13,7 +13,7 @@ from itertools import accumulate, product
 from math import factorial, prod
 from typing import Any
 
-from flint import fmpq_mpoly_ctx, fmpq_poly, fmpz
+from flint import fmpq_poly, fmpz
 
 from insideout.algebra.exact import Vector, from_flint, shown, to_flint
 from insideout.algebra.expressions import Tree
@@ -25,11 +25,6 @@ from insideout.reductions.logic import with_rows
 
 MAX_WEIGHT_DEGREE = 24
 MAX_WEIGHT_TERMS = 5000
-
-
-def ring_of(n: int) -> Any:
-    """Give the polynomials in n variables and the parameter."""
-    return fmpq_mpoly_ctx.get(("x", n + 1), "lex")
 
 
 def _require_modest(degree: int, n_terms: int) -> None:

@@ -25,7 +25,7 @@ _FAMILIES = (
     {Route.REGIONS},
     {Route.DIAGRAM},
     {Route.CLOSED_SETS},
-    {Route.INTERPOLATION},
+    {Route.PARAMETRIC},
     {Route.ZONOTOPE},
 )
 

@@ -25,7 +25,7 @@ from insideout import (
 )
 from insideout.cli.app import run
 from insideout.reductions import cases
-from insideout.routes import Route
+from insideout.routes import Route, forcing
 
 # Each holds its counts from k = 0 on, by direct enumeration.
 STATED = json.loads(Path(__file__).with_name("statements.json").read_text())
@@ -282,9 +282,10 @@ def test_normaliz_lattices_and_implicit_gradings(text, values):
         "0 <= x, y <= k; x + 2y = 1 (mod 3) or x > y + 4",
     ],
 )
-def test_series_from_single_counts_are_those_of_normaliz(text, force):
-    expected = CountingProblem(text).ehrhart_series()
-    force(Route.INTERPOLATION)
+def test_series_from_parametric_cones_are_those_of_normaliz(text, force):
+    with forcing(Route.NORMALIZ_SLICES):
+        expected = CountingProblem(text).ehrhart_series()
+    force(Route.PARAMETRIC)
     assert CountingProblem(text).ehrhart_series() == expected
 
 

@@ -1,4 +1,4 @@
-"""The routes for what only statements ask: slices with constants, and counts by listing."""
+"""The routes for what only statements ask: slices with constants, weights, and listing."""
 
 from __future__ import annotations
 
@@ -12,16 +12,21 @@ from insideout.algebra.generating import ZERO, GeneratingFunction
 from insideout.algebra.lattices import essential, identity, typical_determinant
 from insideout.backends import normaliz
 from insideout.engine.choosing.chooser import rehearsing, settled
-from insideout.engine.choosing.measures import Value
-from insideout.engine.choosing.ways import Estimate, Way
+from insideout.engine.choosing.ways import AUTO, DeclinedError, Estimate, Way
 from insideout.engine.model import prices
-from insideout.engine.model.charts import chart_of
-from insideout.engine.model.slices import Interpolation, interpolation_for
+from insideout.engine.parametric.guarded import Family, Summer, without_floors
+from insideout.engine.parametric.vertices import Lifted
+from insideout.errors import ConsistencyError, PeriodLimitError
+from insideout.piecewise.overlay import TooLargeError
+from insideout.piecewise.single import series_of
 from insideout.routes import Route
 from insideout.running.costs import HOPELESS_SECONDS
 from insideout.running.run import InnerRun, Run
 
-_STEPS_A_COUNTED_ROW = 3000
+_STEPS_A_VERTEX, _STEPS_A_CLASS = 4000, 100
+_STEPS_A_FIBRE, _STEPS_A_CALL = 50_000, 20_000
+# The cones' time is easy to foresee, and Normaliz's is not.
+_NORMALIZ_HANDICAP = 10
 # From this many clauses on, a formula's cases may well outnumber its solutions.
 _MANY_CLAUSES = 8
 
@@ -33,8 +38,8 @@ class _Polyhedron:
         self.rows, self.dim = rows, len(rows[0]) - 2
 
     @cached_property
-    def interpolation(self) -> Interpolation | None:
-        return interpolation_for(self.rows)
+    def lifted(self) -> Lifted:
+        return Lifted(self.rows, self.dim + 2)
 
     def described(self) -> str:
         return f"dimension {self.dim}"
@@ -43,48 +48,99 @@ class _Polyhedron:
         return ZERO
 
 
-class _Interpolated(Way[_Polyhedron]):
-    route, most_share = Route.INTERPOLATION, 0
+class _SlicedByCones(Way[_Polyhedron]):
+    route, most_share = Route.PARAMETRIC, 0
 
-    def applies(self, job: _Polyhedron) -> bool:
-        return job.interpolation is not None
-
-    def guess(self, job: _Polyhedron) -> float:
-        assert job.interpolation is not None
-        return prices.steps(_STEPS_A_COUNTED_ROW * job.interpolation.length * len(job.rows))
+    def estimate(self, job: _Polyhedron) -> Estimate:
+        rays = job.lifted.rays
+        longest = max((ray[-2] for ray in rays if not ray[-1]), default=1)
+        each = _STEPS_A_VERTEX + _STEPS_A_CLASS * longest
+        return Estimate(prices.steps(each * job.lifted.n_edges_guessed()))
 
     def run(self, run: Run, job: _Polyhedron, prepared: None) -> GeneratingFunction:
-        def count(t: int) -> int:
-            rows = [(*row[:-2], row[-2] * t + row[-1]) for row in job.rows]
-            chart = chart_of(rows, (), job.dim)
-            return Value(1).of([(1, chart.facets, chart.step)]) if chart else 0
-
-        assert job.interpolation is not None
-        return job.interpolation.series(count)
+        try:
+            terms = Summer().of(Family(job.dim, 1, job.rows))
+        except (TooLargeError, PeriodLimitError):
+            raise DeclinedError from None
+        series, divisor = series_of(terms)
+        if divisor != 1:
+            raise ConsistencyError("the vertices' shares do not add up to integers")
+        return series
 
 
 class _SlicedByNormaliz(Way[_Polyhedron]):
     route, most_share = Route.NORMALIZ_SLICES, 0
 
     def estimate(self, job: _Polyhedron) -> Estimate:
-        if job.interpolation is None or not job.interpolation.length:
+        if job.lifted.is_empty:
             return Estimate(0)
-        spanning = essential(job.interpolation.generators)
+        spanning = essential(job.lifted.rays)
         excess = 1 + len(spanning) - len(spanning[0])
         n_simplices = excess * math.isqrt(excess)
-        return Estimate(prices.points(typical_determinant(spanning) * n_simplices))
+        seconds = prices.points(typical_determinant(spanning) * n_simplices)
+        return Estimate(seconds + prices.steps(_STEPS_A_CALL), handicap=_NORMALIZ_HANDICAP)
 
     def run(self, run: Run, job: _Polyhedron, prepared: None) -> GeneratingFunction:
-        series, delay = normaliz.graded_points([*job.rows, identity(job.dim + 2)[job.dim]])
+        series, delay = normaliz.graded_points(job.rows)
         return series.delayed(delay)
 
 
 def series_of_slices(rows: Matrix) -> GeneratingFunction:
     """Sum the slices t ≥ 0 of rows in (y, t, 1), inside a task."""
+    width = len(rows[0])
+    family, factor = without_floors(Family(width - 2, 1, (*rows, identity(width)[-2])))
+    job = _Polyhedron(tuple(filter(any, family.inequalities)))
     with rehearsing(None):
-        ways = _SlicedByNormaliz(), _Interpolated()
-        series: GeneratingFunction = settled(InnerRun(), ways, _Polyhedron(rows))
-    return series
+        ways = _SlicedByNormaliz(), _SlicedByCones()
+        series: GeneratingFunction = settled(InnerRun(), ways, job)
+    return series.scaled(factor)
+
+
+class Weighted(NamedTuple):
+    """A sum of a weight in both ways, with guesses of the work that each has to do."""
+
+    by_cones: Callable[[Run], Any]
+    by_fibres: Callable[[Run], Any]
+    n_vertices: int
+    n_fibres: int
+    zero: Any
+
+    def described(self) -> str:
+        return f"about {self.n_vertices} vertices"
+
+    def placeholder(self) -> Any:
+        return self.zero
+
+
+class _WeightedCones(Way[Weighted]):
+    route, method = Route.PARAMETRIC, "cones"
+
+    def guess(self, job: Weighted) -> float:
+        return prices.steps(2 * _STEPS_A_VERTEX * job.n_vertices)
+
+    def run(self, run: Run, job: Weighted, prepared: None) -> Any:
+        try:
+            return job.by_cones(run)
+        except (TooLargeError, PeriodLimitError):
+            raise DeclinedError from None
+
+
+class _Fibres(Way[Weighted]):
+    route = None
+
+    def guess(self, job: Weighted) -> float:
+        return prices.steps(_STEPS_A_FIBRE * job.n_fibres)
+
+    def run(self, run: Run, job: Weighted, prepared: None) -> Any:
+        return job.by_fibres(run)
+
+
+def sum_of_weight(run: Run, job: Weighted) -> Any:
+    method = run.settings.method
+    # Work that a checkpoint holds without this mark was done on fibres.
+    is_free = run.remember("weights may go by cones", lambda: not run.has_saved_anything())
+    takes_cones = is_free and method in (AUTO, _WeightedCones.method)
+    return settled(run, [_Fibres(), *[_WeightedCones()] * takes_cones], job, method)
 
 
 class Stated(NamedTuple):
