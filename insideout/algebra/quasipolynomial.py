@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import lcm
 from typing import TYPE_CHECKING, Any
 
@@ -64,22 +64,25 @@ class QuasiPolynomial:
     k(k - 1)(k - 2)
     """
 
-    __slots__ = ("_first", "_parts")
+    __slots__ = ("_display", "_first", "_parts")
     _parts: canonical.Parts
     _first: int
+    # For a notebook, this may give the whole count, with the pieces before the threshold.
+    _display: Callable[[], str | None] | None
 
     def __init__(self, constituents: Any) -> None:
         rows = items(constituents, "constituents")
         if not any(hasattr(row, "__len__") and not isinstance(row, str) for row in rows):
             rows = [rows]
         table = [_polynomial(row, f"constituents[{r}]") for r, row in enumerate(rows)]
-        self._parts, self._first = canonical.from_constituents(table), 0
+        self._parts, self._first, self._display = canonical.from_constituents(table), 0, None
 
     @property
     def agrees_from(self) -> int:
         """For the function of a stated problem, the k ≥ 0 from which on it is the count; else 0.
 
-        It is printed and saved, and sums, products and shifts carry it along. ``==`` ignores it.
+        It is printed if it is above 1. It is saved, and sums, products and shifts carry it
+        along. ``==`` ignores it.
 
         Examples
         --------
@@ -93,7 +96,7 @@ class QuasiPolynomial:
         return self._first
 
     def _holding(self, text: str, *, latex: bool) -> str:
-        if not self._first:
+        if self._first <= 1:  # no quasipolynomial is promised to be a count at 0
             return text
         first = to_text(self._first)
         return rf"{text} \qquad (k \ge {first})" if latex else f"{text}\nfor k >= {first}"
@@ -276,7 +279,8 @@ class QuasiPolynomial:
         return f"<QuasiPolynomial {'; '.join(cases)}>"
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self.to_latex()}$"
+        pieces = self._display() if self._display and self._first > 1 else None
+        return pieces or rf"$\displaystyle {self.to_latex()}$"
 
     def to_latex(self) -> str:
         """Write the function as a LaTeX formula.
@@ -353,9 +357,11 @@ class QuasiPolynomial:
         return from_parts(canonical.collected(terms), first)
 
 
-def from_parts(parts: canonical.Parts, agrees_from: int = 0) -> QuasiPolynomial:
+def from_parts(
+    parts: canonical.Parts, agrees_from: int = 0, display: Callable[[], str | None] | None = None
+) -> QuasiPolynomial:
     function = object.__new__(QuasiPolynomial)
-    function._parts, function._first = parts, agrees_from
+    function._parts, function._first, function._display = parts, agrees_from, display
     return function
 
 

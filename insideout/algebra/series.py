@@ -149,7 +149,8 @@ class EhrhartSeries:
         (k - 1)^2
         """
         proper = GeneratingFunction(self._numerator % expanded(self._poles), self._poles)
-        return from_parts(from_generating_function(proper)) * Fraction(1, self._divisor)
+        first = self.agrees_from if self.agrees_from > 1 else 0  # an open count starts at 1
+        return from_parts(from_generating_function(proper), first) * Fraction(1, self._divisor)
 
     def __call__(self, k: int) -> int:
         """Evaluate the quasipolynomial, at any integer."""

@@ -25,7 +25,8 @@ def require_known(given: Mapping[str, Any], names: Sequence[str]) -> None:
 def point_of(names: Sequence[str], values: Sequence[Any], named: Mapping[str, Any]) -> Vector:
     """Put values in the order of the names. They come in that order, by keyword, or in a dict."""
     if len(values) == 1 and isinstance(values[0], Mapping):
-        values, named = (), {**{str(name): x for name, x in values[0].items()}, **named}
+        named = {**{str(name): x for name, x in values[0].items()}, **named}
+        values = ()
     require_known(named, names)
     given = {**dict(zip(names, values, strict=False)), **named}
     if len(given) != len(names) or len(values) + len(named) != len(names):
@@ -34,11 +35,11 @@ def point_of(names: Sequence[str], values: Sequence[Any], named: Mapping[str, An
     return tuple(integer(given[name], name) for name in names)
 
 
-def _form(tree: Tree) -> Form:
+def affine_form(tree: Tree) -> Form:
     kind, *parts = tree
     if kind in ("number", "name"):
         return {"": parts[0]} if kind == "number" else {parts[0]: 1}
-    forms = [_form(part) for part in parts] if kind != "call" else []
+    forms = [affine_form(part) for part in parts] if kind != "call" else []
     varying = [form for form in forms if any(form)]
     if kind in ("sum", "neg"):
         found: Counter[str] = Counter()
@@ -65,6 +66,6 @@ def form_of(value: Any, name: str) -> Form:
         parser = Parser(str(value))
         tree = parser.expression()
         parser.expect("")
-        return {x: integer(c, "each coefficient") for x, c in _form(tree).items()}
+        return {x: integer(c, "each coefficient") for x, c in affine_form(tree).items()}
     except InputError as error:
         raise InputError(f"{name} = {shown(value)}: {error}") from None

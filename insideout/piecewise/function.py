@@ -9,6 +9,7 @@ from typing import Any
 from insideout.algebra.exact import (
     Matrix,
     Rational,
+    Vector,
     primitive,
     reciprocal_of,
     scalar,
@@ -22,7 +23,7 @@ from insideout.piecewise import stored
 from insideout.piecewise.arguments import form_of, point_of, require_known
 from insideout.piecewise.merging import Part, merged
 from insideout.piecewise.overlay import Guard, GuardedSum, collected, overlay
-from insideout.piecewise.pieces import Piece, PieceFunction, symbols_for
+from insideout.piecewise.pieces import FormulaPiece, PieceFunction, symbols_for
 from insideout.piecewise.points import nonzero_slice
 from insideout.piecewise.quasi import Quasi
 from insideout.piecewise.writing import Isl, Latex, Text, sympy_domain
@@ -63,14 +64,14 @@ class PiecewiseQuasiPolynomial:
     Attributes
     ----------
     parameters : tuple of str
-    pieces : tuple of Piece
+    pieces : tuple of FormulaPiece
 
     Examples
     --------
     >>> f = CountingProblem("1 <= x <= m; 1 <= y <= n; x != y").formula()
     >>> print(f)
-    m(n - 1)  if m >= 1 and n >= m
-    n(m - 1)  if n >= 1 and m > n
+    n(m - 1)  if n >= 1 and m >= n
+    m(n - 1)  if m >= 1 and n > m
     0         otherwise
     >>> f(3, 5), f(n=10**20, m=2)
     (12, 199999999999999999998)
@@ -78,15 +79,24 @@ class PiecewiseQuasiPolynomial:
     True
     """
 
+    parameters: tuple[str, ...]
+    pieces: tuple[FormulaPiece, ...]
+    # The parameters that may be negative, and the pieces as plain functions and rows.
+    _free: tuple[str, ...]
+    _parts: Sequence[Part]
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(
-        self, parameters: Sequence[str], free: Iterable[str], pieces: Sequence[Part]
-    ) -> None:
+    def __init__(self) -> None:
+        """Give the function 0, without parameters."""
+        self._fill((), (), ())
+
+    def _fill(self, parameters: Sequence[str], free: Iterable[str], pieces: Sequence[Part]) -> None:
         self.parameters, any_sign = tuple(parameters), set(free)
         self._free = tuple(name for name in parameters if name in any_sign)
         self._parts = pieces
-        self.pieces = tuple(Piece(PieceFunction(self.parameters, f), zones) for f, zones in pieces)
+        self.pieces = tuple(
+            FormulaPiece(PieceFunction(self.parameters, f), zones) for f, zones in pieces
+        )
 
     def __call__(self, /, *values: Any, **named: Any) -> Rational:
         point = point_of(self.parameters, values, named)
@@ -96,7 +106,13 @@ class PiecewiseQuasiPolynomial:
                     f"{name} must be at least 0, not {to_text(value)}; a line "
                     f"'parameter {', '.join(self.parameters)} in Z' allows any sign"
                 )
+        return self._value(point)
+
+    def _value(self, point: Vector) -> Rational:
         return next((p.function._function(point) for p in self.pieces if p._holds(point)), 0)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_pieces, (self.parameters, self._free, self._parts)
 
     def _terms(
         self, forms: Matrix, names: Sequence[str], free: Sequence[str]
@@ -116,7 +132,7 @@ class PiecewiseQuasiPolynomial:
     def _combined(self, other: Any, sign: int) -> tuple[list[str], list[str], GuardedSum] | None:
         """Give the names, the free ones and the terms of the sum or the difference."""
         if (number := scalar(other)) is not None:
-            other = PiecewiseQuasiPolynomial((), (), [(Quasi.constant(0, number), ((),))])
+            other = from_pieces((), (), [(Quasi.constant(0, number), ((),))])
         if not isinstance(other, PiecewiseQuasiPolynomial):
             return None
         names = list(dict.fromkeys(self.parameters + other.parameters))
@@ -132,7 +148,7 @@ class PiecewiseQuasiPolynomial:
         if (found := self._combined(other, sign)) is None:
             return NotImplemented  # type: ignore[no-any-return]
         names, free, terms = found
-        return PiecewiseQuasiPolynomial(names, free, pieces_of(terms, len(names)))
+        return from_pieces(names, free, pieces_of(terms, len(names)))
 
     def __add__(self, other: PiecewiseQuasiPolynomial | Rational) -> PiecewiseQuasiPolynomial:
         return self._sum(other, 1)
@@ -147,7 +163,7 @@ class PiecewiseQuasiPolynomial:
         if (number := scalar(other)) is None:
             return NotImplemented
         pieces = [(f.scaled(to_flint(number)), zones) for f, zones in self._parts if number]
-        return PiecewiseQuasiPolynomial(self.parameters, self._free, pieces)
+        return from_pieces(self.parameters, self._free, pieces)
 
     def __truediv__(self, other: Rational) -> PiecewiseQuasiPolynomial:
         return NotImplemented if (number := scalar(other)) is None else self * reciprocal_of(number)
@@ -190,7 +206,7 @@ class PiecewiseQuasiPolynomial:
         free = names if self._free == self.parameters else [x for x in self._free if x in used]
         rows = tuple(tuple(form.get(name, 0) for name in (*names, "")) for form in forms)
         terms = collected(len(names), ((1, *term) for term in self._terms(rows, names, free)))
-        return PiecewiseQuasiPolynomial(names, free, pieces_of(terms, len(names)))
+        return from_pieces(names, free, pieces_of(terms, len(names)))
 
     def _lines(self, style: Text, *, in_full: bool) -> list[tuple[str, str]]:
         """Give each function with its domain; then a remark without one, if some are left out."""
@@ -245,7 +261,7 @@ class PiecewiseQuasiPolynomial:
         Examples
         --------
         >>> CountingProblem("1 <= x <= n").formula().in_full()
-        'n  if n >= 1\\n0  otherwise'
+        'n  if n >= 0\\n0  otherwise'
         """
         return self._text(latex=latex, in_full=True)
 
@@ -255,7 +271,7 @@ class PiecewiseQuasiPolynomial:
         Examples
         --------
         >>> print(CountingProblem("1 <= x <= n").formula().to_latex())
-        \\begin{cases} n & \\text{if } n \\ge 1 \\\\ 0 & \\text{otherwise} \\end{cases}
+        \\begin{cases} n & \\text{if } n \\ge 0 \\\\ 0 & \\text{otherwise} \\end{cases}
         """
         return self.in_full(latex=True)
 
@@ -265,7 +281,7 @@ class PiecewiseQuasiPolynomial:
         Examples
         --------
         >>> CountingProblem("1 <= x, y <= n").formula().to_sympy()
-        Piecewise((n**2, n >= 1), (0, True))
+        Piecewise((n**2, n >= 0), (0, True))
         """
         import sympy
 
@@ -303,4 +319,12 @@ class PiecewiseQuasiPolynomial:
     @staticmethod
     def from_json(source: str | bytes | Mapping[str, Any]) -> PiecewiseQuasiPolynomial:
         """Read what `to_json` wrote, as text or already parsed; see there for an example."""
-        return PiecewiseQuasiPolynomial(*stored.from_document(source))
+        return from_pieces(*stored.from_document(source))
+
+
+def from_pieces(
+    parameters: Sequence[str], free: Iterable[str], pieces: Sequence[Part]
+) -> PiecewiseQuasiPolynomial:
+    function = PiecewiseQuasiPolynomial()
+    function._fill(parameters, free, pieces)
+    return function

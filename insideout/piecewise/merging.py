@@ -77,7 +77,8 @@ def outside(zone: Zone, other: Zone) -> list[Zone]:
     """Cut what is not in the other zone into disjoint ones."""
     if any(_keeps_to(zone, opposite(bound)) for bound in other.needed):
         return [zone]
-    found, rest = [], zone
+    found: list[Zone] = []
+    rest = zone
     for bound in other.needed:
         if not _keeps_to(rest, bound):
             inner, outer = rest.split(bound)

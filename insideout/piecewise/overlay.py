@@ -172,7 +172,7 @@ def overlay(
 ) -> list[tuple[Zone, Quasi]]:
     """Give disjoint zones with the sum on each. Where no guard holds, there is no zone."""
     tree, leaves = _Tree(list(terms), n), []
-    size = max((sum(map(len, function.parts.values())) for function in terms.values()), default=1)
+    size = max([1, *[sum(map(len, function.parts.values())) for function in terms.values()]])
     limit = min(MAX_ZONES, MAX_COEFFICIENTS // size)
     for zone, guards in tree.leaves():
         tick()

@@ -40,6 +40,8 @@ class PieceFunction:
     (-3, 2, (2, 1))
     """
 
+    parameters: tuple[str, ...]
+
     def __init__(self, parameters: tuple[str, ...], function: Quasi) -> None:
         self.parameters, self._function = parameters, function
 
@@ -104,7 +106,7 @@ class PieceFunction:
         return sympy_function(self._written, symbols_for(self.parameters, symbols))
 
 
-class Piece:
+class FormulaPiece:
     """A quasipolynomial with the parameters for which it holds; ``(3, 5) in piece`` tests those.
 
     Attributes
@@ -119,6 +121,8 @@ class Piece:
     >>> piece.domain, piece.function(3, 5), (3, 5) in piece, (5, 3) in piece
     ('m >= 0 and n >= m', 3, True, False)
     """
+
+    function: PieceFunction
 
     def __init__(self, function: PieceFunction, zones: tuple[Matrix, ...]) -> None:
         self.function, self._zones = function, zones
@@ -144,4 +148,4 @@ class Piece:
         return f"{self.function}  if {self.domain}"
 
     def __repr__(self) -> str:
-        return f"<Piece {self.function} if {self.domain}>"
+        return f"<FormulaPiece {self.function} if {self.domain}>"

@@ -7,7 +7,8 @@ form shows.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 
 from insideout.algebra.exact import Matrix, Vector, negated, primitive
@@ -25,6 +26,8 @@ from insideout.piecewise.quasi import Quasi
 from insideout.piecewise.zones import Zone, zone_of
 
 MAX_SLICES = 20_000
+# If a wall has no integer point, one is sought within so many steps of it.
+_WALL_REACH = 4
 
 
 class UndecidedError(LimitError):
@@ -99,6 +102,26 @@ def some_point(zone: Zone, depth: int = 0) -> Vector | None:
     for forms, inner in wide_slices(zone):
         return placed(forms, point_from(range(inner.n), inner, depth))
     return None
+
+
+def points_at_walls(zones: Iterable[Matrix], n: int, depth: int) -> Iterator[Vector]:
+    """Yield for each wall of each zone a point on it or close by, and that point's neighbours."""
+    seen = set()
+    for rows in zones:
+        for row in rows or [identity(n + 1)[-1]]:
+            for gap in (0, 1, sum(map(abs, row[:-1])) * _WALL_REACH):
+                wall = zone_of([*rows, (*negated(row[:-1]), gap - row[-1])], n)
+                with suppress(UndecidedError):
+                    if wall and (point := some_point(wall, depth)) is not None:
+                        break
+            else:
+                continue
+            moves = [step for j, x in enumerate(row[:-1]) if x for step in ((j, 1), (j, -1))]
+            for j, change in [(0, 0), *moves]:
+                near = tuple([x + change * (i == j) for i, x in enumerate(point)])
+                if near not in seen:
+                    seen.add(near)
+                    yield near
 
 
 def may_hold_points(zone: Zone) -> bool:

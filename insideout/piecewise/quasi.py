@@ -228,11 +228,21 @@ class Quasi:
         return Quasi(n, parts)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.n, {key: str(part) for key, part in self.parts.items()})
+        return Quasi, (self.n, {key: Sent(part) for key, part in self.parts.items()})
 
 
-def _unpickled(n: int, texts: dict[Character, str]) -> Quasi:
-    return Quasi(n, {key: fmpq_mpoly(text, ring_of(n)) for key, text in texts.items()})
+class Sent:
+    """Stands for a polynomial of `ring_of` in a pickle, since FLINT's cannot be pickled."""
+
+    def __init__(self, polynomial: Any) -> None:
+        self._polynomial = polynomial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _parsed, (self._polynomial.context().nvars() - 1, str(self._polynomial))
+
+
+def _parsed(n: int, text: str) -> Any:
+    return fmpq_mpoly(text, ring_of(n))
 
 
 def total(n: int, terms: Iterable[tuple[int, Quasi]]) -> Quasi:

@@ -52,7 +52,8 @@ class Residues:
     @cached_property
     def _foldings(self) -> list[tuple[Character, Array]]:
         """Give each character, with the classes in rising order of the exponent of its inverse."""
-        n, found = len(self._basis), []
+        n = len(self._basis)
+        found: list[tuple[Character, Array]] = []
         seen: set[Vector] = set()
         forms = self.points @ np.array(self._basis, dtype=np.int64).reshape(n, n) % self._modulus
         for form in map(tuple, forms.tolist()):

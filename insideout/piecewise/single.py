@@ -1,4 +1,4 @@
-"""With one parameter k ≥ 0: the series of a guarded sum, and the last piece of a formula."""
+"""With one parameter k ≥ 0: between guarded sums, series, formulas and quasipolynomials."""
 
 from __future__ import annotations
 
@@ -12,11 +12,15 @@ from insideout.algebra.exact import shown
 from insideout.algebra.generating import GeneratingFunction
 from insideout.algebra.lattices import Array
 from insideout.algebra.quasipolynomial import QuasiPolynomial, from_parts
+from insideout.algebra.series import EhrhartSeries
 from insideout.errors import PeriodLimitError
-from insideout.piecewise.function import PiecewiseQuasiPolynomial
+from insideout.piecewise.function import PiecewiseQuasiPolynomial, from_pieces, pieces_of
 from insideout.piecewise.overlay import GuardedSum
 from insideout.piecewise.quasi import Quasi, total
+from insideout.piecewise.residues import MAX_CLASSES
 from insideout.piecewise.zones import rounded
+
+_MOST_EXCEPTIONS = 12
 
 
 def _stretches(terms: GuardedSum) -> list[tuple[int, Quasi]]:
@@ -88,4 +92,26 @@ def last_piece(formula: PiecewiseQuasiPolynomial) -> QuasiPolynomial:
             start -= 1
         if start > first:
             break
-    return from_parts(function.single_parts(), start)
+    return from_parts(function.single_parts(), start, formula._repr_latex_)
+
+
+def formula_of(series: EhrhartSeries, name: str) -> PiecewiseQuasiPolynomial | None:
+    """Give the pieces of a series, unless many terms come before its quasipolynomial holds."""
+    start, function = series.agrees_from, series.quasipolynomial()
+    early = [(k, value) for k, value in enumerate(series.coefficients(start)) if value]
+    if len(early) > _MOST_EXCEPTIONS or max(function._parts, default=1) > MAX_CLASSES:
+        return None
+    terms: GuardedSum = {(((1, -start), False),): Quasi.of_single_parts(function._parts)}
+    for k, value in early:
+        terms[((1, -k), False), ((-1, k), False)] = Quasi.constant(1, value)
+    return from_pieces([name], (), pieces_of(terms, 1))
+
+
+def eventual(series: EhrhartSeries, name: str) -> QuasiPolynomial:
+    """Give a series' quasipolynomial, which a notebook shows with the pieces before it."""
+
+    def display() -> str | None:
+        formula = formula_of(series, name)
+        return None if formula is None else formula._repr_latex_()
+
+    return from_parts(series.quasipolynomial()._parts, series.agrees_from, display)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial, reduce
 from math import prod
 from typing import Any, NamedTuple
 
@@ -175,11 +176,31 @@ def _sum(n: int, terms: Sequence[Written]) -> Written:
     return Written(found, steps, tuple(case for term in terms for case in term.cases))
 
 
+def _in_floor_alone(n: int, written: Written, i: int) -> Written:
+    """Replace the remainder of step i, and one variable, by the floor, if that leaves neither."""
+    _, row, modulus = step = written.steps[i]
+    others = [other.row for other in written.steps if other is not step]
+    j = next((j for j in range(n) if abs(row[j]) == 1 and not any(r[j] for r in others)), None)
+    if j is None or modulus > _MAX_DEGREE + 1:
+        return written
+    names = ring_of(width := n + len(written.steps)).gens()
+    remainder, floor = names[n + i], names[-1]
+    for shift in (0, 1) if modulus == 2 else (0,):
+        moved, images = (*row[:-1], row[-1] + shift), list(names)
+        images[j] += row[j] * (modulus * floor + remainder - _widened(affine(moved), width))
+        images[n + i] = 1 - remainder if shift else remainder
+        found = written.polynomial.compose(*images) % prod(remainder - r for r in range(modulus))
+        if found.degrees()[n + i] < 1:
+            steps = (*written.steps[:i], Step(FLOOR, moved, modulus), *written.steps[i + 1 :])
+            return Written(found.compose(*names[:-1], remainder), steps, written.cases)
+    return written
+
+
 def _with_floors(n: int, written: Written) -> Written:
     width = n + len(written.steps)
     names = ring_of(width).gens()
     remainders = [
-        _widened(affine(step.row), width) - step.modulus * name
+        _widened(affine(step.row), width) - step.modulus * name if step.kind == MOD else name
         for step, name in zip(written.steps, names[n:], strict=False)
     ]
     return written._replace(
@@ -231,5 +252,8 @@ def written(function: Quasi) -> Written:
     """Give the shortest of several ways to write a function."""
     if all(order == 1 for order, _ in function.parts):
         return Written(function.polynomial)
-    options = [form for one in _options(function) for form in (one, _with_floors(function.n, one))]
+    options, n = [], function.n
+    for one in _options(function):
+        alone = reduce(partial(_in_floor_alone, n), range(len(one.steps)), one)
+        options += [one, _with_floors(n, one), alone, _with_floors(n, alone)]
     return min(options, key=_total_length)

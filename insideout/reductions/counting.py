@@ -20,7 +20,7 @@ from insideout.engine.choosing.methods import warn_of_stand_in
 from insideout.engine.choosing.statements import Weighted, sum_of_weight
 from insideout.engine.choosing.unions import FEW_PIECES, over_pieces, sum_over_polytopes
 from insideout.engine.choosing.ways import AUTO
-from insideout.piecewise.quasi import ring_of
+from insideout.piecewise.quasi import Sent, ring_of
 from insideout.piecewise.single import series_of
 from insideout.reductions.cases import Cell, cell_of, cells_of, open_inequality
 from insideout.reductions.logic import AND, AT_LEAST, Condition, atoms_of, joined, with_rows
@@ -46,6 +46,9 @@ class Sum:
     formula: Condition
     n: int
     weight: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sum, (self.formula, self.n, Sent(self.weight))
 
     def terms(self, run: Run) -> Iterator[tuple[fmpq_poly, list[tuple[int, Cell]]]]:
         """Yield polynomials in k, each with a signed sum of cells that have no clauses."""
@@ -77,9 +80,7 @@ def _series_of_cells(run: Run, cells: list[tuple[int, Cell]]) -> GeneratingFunct
             flats = run.call(without_hyperplanes, cell, run.settings.symmetry)
             pieces += [(weight * sign, flat) for sign, flat in flats]
     if pieces and run.settings.method != AUTO:
-        warn_of_stand_in(
-            run.settings.method, "a whole function with constants has routes of its own"
-        )
+        warn_of_stand_in(run.settings.method, "with constants, it applies only to single counts")
     totals = over_pieces(run, sum_pieces, None, pieces, _LARGEST_BATCH) if pieces else ()
     return total([*found, *map(GeneratingFunction.from_plain, totals)])
 

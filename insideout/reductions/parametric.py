@@ -6,13 +6,14 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from insideout.algebra.exact import Matrix
 from insideout.algebra.lattices import identity
 from insideout.engine.flats.orbits import MAX_ORBITS, orbits_of_flats
 from insideout.engine.parametric.tasks import Polyhedron, Shared, sum_over
 from insideout.piecewise.function import pieces_of
 from insideout.piecewise.merging import Part
 from insideout.piecewise.overlay import GuardedSum
-from insideout.piecewise.quasi import Quasi
+from insideout.piecewise.quasi import Quasi, Sent
 from insideout.reductions.cases import cells_of
 from insideout.reductions.logic import AND, AT_LEAST, Condition, joined
 from insideout.reductions.subspaces import without_clauses
@@ -46,7 +47,7 @@ class ParametricSum(NamedTuple):
             )
             for sign, part in parts:
                 rows = part.inequalities, part.equations
-                flats = [(1, ())]
+                flats: list[tuple[int, Matrix]] = [(1, ())]
                 if part.hyperplanes:
                     flats = orbits_of_flats(
                         part.hyperplanes, *rows, fixed, math.inf if force else MAX_ORBITS
@@ -55,13 +56,7 @@ class ParametricSum(NamedTuple):
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.formula, self.d, self.are_free, Quasi.of(self.weight))
-
-
-def _unpickled(
-    formula: Condition, d: int, are_free: Sequence[bool], weight: Quasi
-) -> ParametricSum:
-    return ParametricSum(formula, d, are_free, weight.polynomial)
+        return ParametricSum, (self.formula, self.d, self.are_free, Sent(self.weight))
 
 
 def guarded_sum(run: Run, summed: ParametricSum) -> GuardedSum:

@@ -24,7 +24,7 @@ from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
 from insideout.geometry.counting import Question
 from insideout.reductions.cases import Cell, cell_of
-from insideout.reductions.logic import AND, AT_LEAST, FALSE, NONZERO_AT, atom, joined
+from insideout.reductions.logic import AND, AT_LEAST, FALSE, NONZERO_AT, Condition, atom, joined
 from insideout.running.keys import saved_as
 from insideout.running.run import Run
 from insideout.running.tasks import workspace
@@ -125,6 +125,12 @@ def as_question(slices: Slices) -> tuple[Question, int] | None:
     boundary = len(strict) < len(rows)
     removed = tuple(row[:-1] for row in (*slices.hyperplanes, *(strict if boundary else ())))
     return Question(None, polytope, removed, boundary), apex[-2]
+
+
+def is_dilated(formula: Condition, n: int) -> bool:
+    """Tell whether a formula with one parameter gives the dilates of an inside-out polytope."""
+    cell = cell_of(formula, n)
+    return not cell.clauses and bool((slices := slices_of(cell)) and as_question(slices))
 
 
 def series_of_question(run: Run, question: Question, delay: int) -> GeneratingFunction:

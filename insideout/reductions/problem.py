@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -11,28 +10,27 @@ from typing import Any, Unpack
 
 from flint import fmpq
 
-from insideout.algebra.exact import Rational, Vector, from_flint, integer, items, rational, shown
+from insideout.algebra.exact import Rational, Vector, from_flint, integer, rational, shown
 from insideout.algebra.expressions import Tree
 from insideout.algebra.lattices import dot
-from insideout.algebra.quasipolynomial import QuasiPolynomial, from_parts
+from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
 from insideout.engine.choosing.chooser import rehearsal
-from insideout.engine.choosing.methods import Topic, require_applicable
+from insideout.engine.choosing.methods import Topic, require_applicable, warn_of_stand_in
 from insideout.engine.choosing.statements import Stated, count_of_statement
+from insideout.engine.choosing.ways import AUTO
 from insideout.errors import InputError, LimitError, PeriodLimitError
 from insideout.geometry.base import Immutable
 from insideout.geometry.counting import smaller_than
-from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.plans import Plan, plan_of
-from insideout.geometry.polytope import Polytope
-from insideout.geometry.reading import DECLARATION, placed_entries
 from insideout.geometry.statements import Form
-from insideout.piecewise.function import PiecewiseQuasiPolynomial, is_zero
+from insideout.piecewise.function import PiecewiseQuasiPolynomial, from_pieces, is_zero
 from insideout.piecewise.overlay import GuardedSum, collected
 from insideout.piecewise.quasi import ring_of
-from insideout.piecewise.single import last_piece
+from insideout.piecewise.single import eventual, formula_of, last_piece
 from insideout.reductions.cases import cell_of
 from insideout.reductions.counting import Sum, series_of_sum, value_of_sum
+from insideout.reductions.declarations import map_texts, sorted_out
 from insideout.reductions.groups import Group, require_finite_order
 from insideout.reductions.linear import affine_images
 from insideout.reductions.listing import solutions_of
@@ -48,60 +46,19 @@ from insideout.reductions.logic import (
     with_rows,
 )
 from insideout.reductions.parametric import ParametricSum, guarded_sum, pieces_in
-from insideout.reductions.spelling import plain_text
+from insideout.reductions.pieces import is_dilated
 from insideout.reductions.statement import USUAL_PARAMETERS, Statement, at_place, statement_of
 from insideout.reductions.syntax import parse_expression, parse_map
 from insideout.reductions.weights import polynomial_of
-from insideout.reductions.writing import assumptions_of, name_of, polytope_text, sympy_text
+from insideout.reductions.writing import name_of, sympy_text
 from insideout.routes import Route, note
 from insideout.running.options import Options
 from insideout.running.run import Run
 
-_ANY_SIGN = re.compile(
-    r"\s*(?:\bin|∈|\\in)\s*(?:Z|\N{DOUBLE-STRUCK CAPITAL Z}|\\mathbb\s*\{?Z\}?)\s*$"
-)
-_PARAMETER_LINE = re.compile(r"(?i)\s*parameters?\s*[:\s](.*)")
 # The constructor gives the check of `up_to` this long; then each count does it, under its limits.
 _CHECKING_SECONDS = 2.0
 # A constant from here on may make a series too long, though its last piece is short.
 _LARGE_CONSTANT = 1000
-
-
-def _listed(value: Any, place: str) -> list[Any]:
-    is_one = isinstance(value, str | Mapping) or hasattr(value, "is_Symbol")
-    return [value] if is_one else items(value, place)
-
-
-def _names(value: Any, place: str) -> list[str]:
-    words = (
-        re.findall(r"[^\s,\[]+(?:\[[^]]*\])?", plain_text(value))
-        if isinstance(value, str)
-        else _listed(value, place)
-    )
-    names = list(map(name_of, words))
-    if len(set(names)) < len(names):
-        raise InputError(f"{place}: a name is declared twice")
-    return names
-
-
-def _parameters(value: Any) -> tuple[list[str], list[str]]:
-    """Give the declared parameters, and those of them that may be negative."""
-    text, is_free = _ANY_SIGN.subn("", value) if isinstance(value, str) else (value, 0)
-    names = _names(text, "parameter")
-    if "in" in names:
-        raise InputError("parameter: only 'in Z' may follow the names; give bounds as relations")
-    return names, names * is_free
-
-
-def _map_text(given: Any) -> str:
-    if isinstance(given, Mapping):
-        return ", ".join(
-            f"{name_of(x)} -> {y if isinstance(y, str) else sympy_text(y)}"
-            for x, y in given.items()
-        )
-    if not isinstance(given, str):
-        raise InputError(f"up_to must hold maps such as 'x -> y, y -> x', not {shown(given)}")
-    return given
 
 
 class CountingProblem(Immutable):
@@ -173,43 +130,7 @@ class CountingProblem(Immutable):
         weight: Any = None,
         up_to: Any = None,
     ) -> None:
-        names = None if variables is None else _names(variables, "variables")
-        parameters, free = (None, []) if parameter is None else _parameters(parameter)
-        declarations = []
-        if isinstance(relations, Polytope | InsideOutPolytope):
-            if names is not None or parameters is not None:
-                raise InputError("a polytope has the variables x1, x2, ... and the parameter k")
-            (relations, names), parameters = polytope_text(relations), ["k"]
-        entries, lines = placed_entries(relations), []
-        for place, entry in entries:
-            with at_place(place):
-                text = entry.partition("#")[0] if isinstance(entry, str) else sympy_text(entry)
-                for part in filter(
-                    str.strip, re.split(r"[;\n]", plain_text(text.replace(r"\mathbb{Z}", " Z")))
-                ):
-                    if match := DECLARATION.fullmatch(part):
-                        names = _names(
-                            [*(names or ()), *_names(match[1], "variables")], "variables"
-                        )
-                    elif match := _PARAMETER_LINE.fullmatch(part):
-                        declarations.append(_parameters(match[1]))
-                        parameters = list(dict.fromkeys(x for own, _ in declarations for x in own))
-                        free = [x for _, own in declarations for x in own]
-                    else:
-                        lines.append((place, part.strip()))
-        declared = [
-            x
-            for given in (variables, parameter)
-            if given is not None
-            for x in _listed(given, "variables")
-        ]
-        lines += [
-            ("assumptions", text) for text in assumptions_of([*[e for _, e in entries], *declared])
-        ]
-        if not lines:
-            raise InputError("there are no relations")
-        if shared := set(names or ()) & set(parameters or ()):
-            raise InputError(f"{min(shared)} is declared as a variable and as a parameter")
+        lines, names, parameters, free = sorted_out(relations, variables, parameter)
         statement = statement_of(lines, names, parameters, free)
         # Checkpoints know parameters that were not declared in this order.
         usual = [name for name in USUAL_PARAMETERS if name in statement.parameters]
@@ -222,9 +143,7 @@ class CountingProblem(Immutable):
             )
             self._set(_weight_text=text, _weight=parse_expression(text))
             self._polynomial(statement.n, [0] * len(self.parameters), {})
-        self._set(
-            _map_texts=() if up_to is None else tuple(map(_map_text, _listed(up_to, "up_to")))
-        )
+        self._set(_map_texts=map_texts(up_to))
         self._read_maps()
 
     def _read_maps(self) -> None:
@@ -252,6 +171,10 @@ class CountingProblem(Immutable):
     def _free(self) -> tuple[str, ...]:
         """The parameters that may be negative."""
         return tuple(compress(self.parameters, self._statement.are_free))
+
+    @property
+    def _has_large_constant(self) -> bool:
+        return any(abs(row[-1]) >= _LARGE_CONSTANT for _, row in atoms_of(self._statement.formula))
 
     def _polynomial(self, n: int, values: Sequence[int] | None, images: Mapping[str, Form]) -> Any:
         """Give the weight after a map; without `values`, the parameters stay variables."""
@@ -328,6 +251,8 @@ class CountingProblem(Immutable):
         return sum(totals) / self._group.order
 
     def _formula(self, run: Run) -> PiecewiseQuasiPolynomial:
+        if (method := run.settings.method) not in (AUTO, "cones"):
+            warn_of_stand_in(method, "this formula comes from the parametric cones")
         n, k = self._statement.n, len(self.parameters)
         weight = self._polynomial(n, None, {})
         terms = collected(
@@ -339,7 +264,7 @@ class CountingProblem(Immutable):
             ),
         )
         note(Route.PARAMETRIC)
-        result = PiecewiseQuasiPolynomial(self.parameters, self._free, pieces_in(run, terms, k))
+        result = from_pieces(self.parameters, self._free, pieces_in(run, terms, k))
         return result / self._group.order if self._group else result
 
     def _values(self, k: Any) -> Vector:
@@ -417,14 +342,20 @@ class CountingProblem(Immutable):
         Examples
         --------
         >>> print(CountingProblem("0 <= x, y <= k; x + y <= 100").formula())
-        (k + 1)^2         if 0 <= k <= 50
-        -k^2 + 202k - 4949  if 51 <= k <= 100
-        5151              if k >= 101
-        0                 otherwise
+        (k + 1)^2           if 0 <= k <= 49
+        -k^2 + 201k - 4949  if 50 <= k <= 99
+        5151                if k >= 100
+        0                   otherwise
         """
         with Run(options, self._subject, "count, for single values") as run:
-            require_applicable(run.settings.method, Topic.FORMULA)
             self._prepare(run, None if self.parameters else ())
+            statement = self._statement
+            if statement.are_free == (False,) and is_dilated(statement.formula, statement.n):
+                with suppress(PeriodLimitError):
+                    if (
+                        found := formula_of(self._average(run, None), *self.parameters)
+                    ) is not None:
+                        return found
             return self._formula(run)
 
     def _require_one_parameter(self) -> None:
@@ -460,14 +391,11 @@ class CountingProblem(Immutable):
         k/2 + 1    if k is even
         """
         self._require_one_parameter()
-        is_far = any(
-            abs(row[-1]) >= _LARGE_CONSTANT for _, row in atoms_of(self._statement.formula)
-        )
         with Run(options, self._subject, smaller_than(None)) as run:
             self._prepare(run, None)
-            with suppress(*[PeriodLimitError] * is_far):
+            with suppress(*[PeriodLimitError] * self._has_large_constant):
                 series: EhrhartSeries = self._average(run, None)
-                return from_parts(series.quasipolynomial()._parts, series.agrees_from)
+                return eventual(series, *self.parameters)
             return last_piece(self._formula(run))
 
     def plan(self, k: Any = None, **options: Unpack[Options]) -> Plan:
@@ -476,7 +404,7 @@ class CountingProblem(Immutable):
         Examples
         --------
         >>> CountingProblem("0 <= x, y <= k; x + y <= 10").plan().routes
-        ('slices by Normaliz',)
+        ('parametric cones',)
         """
         is_whole = k is None and len(self.parameters) == 1
         return plan_of(self.ehrhart_series if is_whole else partial(self.count, k), options)

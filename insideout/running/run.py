@@ -335,7 +335,7 @@ class Run:
 
 
 class InnerRun(Run):
-    """The services for a choice inside a task: no workers, no limits, and no need to close.
+    """The services for a choice inside a task: no workers for its tasks, and no limits.
 
     If the task runs in the caller's process, the caller's rivals and display go on meanwhile.
     """
@@ -346,6 +346,10 @@ class InnerRun(Run):
         super().__init__({"workers": 1, "progress": False, "force": True}, None)
         process, outer = _OPEN.get() or (0, None)
         self._outer = outer if process == os.getpid() else None
+
+    def close(self) -> None:
+        """End the worker that a race with `preempt` starts."""
+        self._pool.close()
 
     def expect(self, seconds: float) -> None:
         super().expect(seconds)

@@ -39,9 +39,9 @@ def traced(call, *arguments, **options):
     [
         TRIANGLE,
         PolytopeUnion([TRIANGLE, Polytope.cube(2)]),
-        CountingProblem("0 <= x, y <= k; 2x + y <= 7"),
+        CountingProblem("1 <= x, y; 2x + y <= k"),
     ],
-    ids=["polytope", "union", "constants"],
+    ids=["polytope", "union", "statement"],
 )
 def test_each_named_method_counts_by_code_of_its_own(thing, method):
     with warnings.catch_warnings(action="error"):

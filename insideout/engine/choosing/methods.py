@@ -31,7 +31,6 @@ class Topic(Enum):
     MODULAR = "to a modular function"
     SUBSETS = "to counts modulo k or Tutte polynomials"
     VOLUME = "to a volume"
-    FORMULA = "to a formula"
 
 
 _METHODS = {
@@ -42,7 +41,6 @@ _METHODS = {
     Topic.MODULAR: ["regions", "subsets"],
     Topic.SUBSETS: ["subsets"],
     Topic.VOLUME: ["cones"],
-    Topic.FORMULA: ["cones", "flats"],
 }
 
 

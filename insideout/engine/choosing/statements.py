@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import closing
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,13 +12,13 @@ from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import ZERO, GeneratingFunction
 from insideout.algebra.lattices import essential, identity, typical_determinant
 from insideout.backends import normaliz
-from insideout.engine.choosing.chooser import rehearsing, settled
+from insideout.engine.choosing.chooser import carried_out, choose, rehearsing, settled
 from insideout.engine.choosing.ways import AUTO, DeclinedError, Estimate, Way
 from insideout.engine.model import prices
 from insideout.engine.parametric.guarded import Family, Summer, without_floors
 from insideout.engine.parametric.vertices import Lifted
 from insideout.errors import ConsistencyError, PeriodLimitError
-from insideout.piecewise.overlay import TooLargeError
+from insideout.piecewise.overlay import GuardedSum, TooLargeError
 from insideout.piecewise.single import series_of
 from insideout.routes import Route
 from insideout.running.costs import HOPELESS_SECONDS
@@ -25,8 +26,7 @@ from insideout.running.run import InnerRun, Run
 
 _STEPS_A_VERTEX, _STEPS_A_CLASS = 4000, 100
 _STEPS_A_FIBRE, _STEPS_A_CALL = 50_000, 20_000
-# The cones' time is easy to foresee, and Normaliz's is not.
-_NORMALIZ_HANDICAP = 10
+_RACED_FROM_SECONDS = 0.5
 # From this many clauses on, a formula's cases may well outnumber its solutions.
 _MANY_CLAUSES = 8
 
@@ -39,7 +39,7 @@ class _Polyhedron:
 
     @cached_property
     def lifted(self) -> Lifted:
-        return Lifted(self.rows, self.dim + 2)
+        return Lifted(self.rows, self.dim + 2, force=True)
 
     def described(self) -> str:
         return f"dimension {self.dim}"
@@ -48,8 +48,12 @@ class _Polyhedron:
         return ZERO
 
 
+def _guarded_sum(rows: Matrix) -> GuardedSum:
+    return Summer().of(Family(len(rows[0]) - 2, 1, rows))
+
+
 class _SlicedByCones(Way[_Polyhedron]):
-    route, most_share = Route.PARAMETRIC, 0
+    route = Route.PARAMETRIC
 
     def estimate(self, job: _Polyhedron) -> Estimate:
         rays = job.lifted.rays
@@ -59,7 +63,7 @@ class _SlicedByCones(Way[_Polyhedron]):
 
     def run(self, run: Run, job: _Polyhedron, prepared: None) -> GeneratingFunction:
         try:
-            terms = Summer().of(Family(job.dim, 1, job.rows))
+            terms = run.call(_guarded_sum, job.rows)
         except (TooLargeError, PeriodLimitError):
             raise DeclinedError from None
         series, divisor = series_of(terms)
@@ -69,7 +73,7 @@ class _SlicedByCones(Way[_Polyhedron]):
 
 
 class _SlicedByNormaliz(Way[_Polyhedron]):
-    route, most_share = Route.NORMALIZ_SLICES, 0
+    route, only_races = Route.NORMALIZ_SLICES, True
 
     def estimate(self, job: _Polyhedron) -> Estimate:
         if job.lifted.is_empty:
@@ -78,10 +82,10 @@ class _SlicedByNormaliz(Way[_Polyhedron]):
         excess = 1 + len(spanning) - len(spanning[0])
         n_simplices = excess * math.isqrt(excess)
         seconds = prices.points(typical_determinant(spanning) * n_simplices)
-        return Estimate(seconds + prices.steps(_STEPS_A_CALL), handicap=_NORMALIZ_HANDICAP)
+        return Estimate(seconds + prices.steps(_STEPS_A_CALL))
 
     def run(self, run: Run, job: _Polyhedron, prepared: None) -> GeneratingFunction:
-        series, delay = normaliz.graded_points(job.rows)
+        series, delay = run.call(normaliz.graded_points, job.rows)
         return series.delayed(delay)
 
 
@@ -90,9 +94,12 @@ def series_of_slices(rows: Matrix) -> GeneratingFunction:
     width = len(rows[0])
     family, factor = without_floors(Family(width - 2, 1, (*rows, identity(width)[-2])))
     job = _Polyhedron(tuple(filter(any, family.inequalities)))
-    with rehearsing(None):
-        ways = _SlicedByNormaliz(), _SlicedByCones()
-        series: GeneratingFunction = settled(InnerRun(), ways, job)
+    cones, run = _SlicedByCones(), InnerRun()
+    is_long = cones.estimate(job).seconds > _RACED_FROM_SECONDS
+    # Normaliz cannot be interrupted, so it starts only in a race, or where the cones decline.
+    with rehearsing(None), closing(run):
+        choice = choose([_SlicedByNormaliz(), cones], job)._replace(may_race=is_long)
+        series: GeneratingFunction = carried_out(run, choice, preempt=is_long)
     return series.scaled(factor)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from itertools import count, product
 from typing import Any, NamedTuple
 
@@ -34,8 +34,11 @@ from insideout.engine.parametric.unimodular import unimodular_cones
 from insideout.engine.parametric.vertices import MAX_FACES, Lifted
 from insideout.piecewise.overlay import Guard, GuardedSum, TooLargeError, collected
 from insideout.piecewise.quasi import Quasi, affine, ring_of
+from insideout.piecewise.residues import too_many_classes
 
 MAX_CONES = 200_000
+# Of all the vertices' shares together: the coefficients, and the cones times their residue classes.
+_MAX_COEFFICIENTS, _MAX_TABULATED = 20_000_000, 3_000_000
 _REMEMBERED = 2000
 
 
@@ -171,21 +174,27 @@ def _generic_slopes(vertices: Sequence[Vertex], d: int) -> tuple[Any, list[list[
     return direction, found
 
 
+def _require_modest(vertices: Sequence[Vertex], n_monomials: int) -> None:
+    if len(vertices) * n_monomials > _MAX_COEFFICIENTS:
+        raise TooLargeError(f"it has {len(vertices)} vertices, each with {n_monomials} terms")
+    if sum(len(v.cones) * v.classes.size for v in vertices) > _MAX_TABULATED:
+        raise too_many_classes(max(vertex.classes.size for vertex in vertices))
+
+
 class Summer:
     """Gives guarded sums, and remembers those of direct factors. `force` lifts the bounds."""
 
     def __init__(self, force: bool = False) -> None:
-        self._most_faces, self._most_cones = (
-            (math.inf, math.inf) if force else (MAX_FACES, MAX_CONES)
-        )
-        self._lifted = lru_cache(_REMEMBERED)(Lifted)
+        self._most_cones, self._force = math.inf if force else MAX_CONES, force
+        self._lifted = lru_cache(_REMEMBERED)(partial(Lifted, force=force))
         self._unweighted = lru_cache(_REMEMBERED)(self._factor_sum)
 
     def _vertices(self, lifted: Lifted, d: int) -> Iterator[tuple[Vertex, Matrix]]:
         """Yield each vertex, with the rows in the parameters that say where it is one."""
         rows, n_cones = lifted.rows, 0
         normals = [primitive(row[:d]) for row in rows]
-        for face, walls in lifted.faces(d, self._most_faces).items():
+        most = min(MAX_FACES, 3 * _MAX_COEFFICIENTS // math.comb(len(rows[0]) - 1, d))
+        for face, walls in lifted.faces(d, math.inf if self._force else most).items():
             if rank([normals[i] for i in bits(face)]) < d:
                 continue
             simplices = list(map(bits, lifted.simplices(face, d)))
@@ -209,6 +218,8 @@ class Summer:
         lifted = self._lifted(family.inequalities, d + r + 1)
         if d:
             vertices, guards = zip(*self._vertices(lifted, d), strict=True)
+            if not self._force:
+                _require_modest(vertices, math.comb(d + r, d))
             direction, slopes = _generic_slopes(vertices, d)
             arguments = [(v, direction, own) for v, own in zip(vertices, slopes, strict=True)]
             if weight is None:

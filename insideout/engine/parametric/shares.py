@@ -11,9 +11,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
 from math import factorial, lcm, prod
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_poly, fmpz_poly
@@ -25,14 +26,15 @@ from insideout.piecewise.quasi import Quasi, affine, ring_of
 from insideout.piecewise.residues import Residues, residues_of
 
 
-class Vertex(NamedTuple):
+@dataclass(frozen=True)
+class Vertex:
     """The coordinates are the rows of a FLINT matrix, as affine forms, over the denominator."""
 
     forms: Any
     denominator: int
     cones: Sequence[Cone]
 
-    @property
+    @cached_property
     def classes(self) -> Residues:
         rows = rows_of(self.forms) if self.denominator > 1 else ()
         return residues_of(rows, self.denominator, self.forms.ncols() - 1)
@@ -156,7 +158,7 @@ def weighted_share(vertex: Vertex, direction: Any, slopes: Sequence[Vector], wei
         for powers, coefficient in term.terms():
             by_gaps[tuple(map(int, powers[:d]))][powers[d:]] = coefficient
         for powers, entries in by_gaps.items():
-            table = prod((gap**e for gap, e in zip(gaps, powers, strict=True)), start=1)
+            table: Any = prod((gap**e for gap, e in zip(gaps, powers, strict=True)), start=1)
             terms.append((ring.from_dict(entries) / vertex.denominator ** sum(powers), table))
     return Quasi.of_tables(r, classes, terms)
 

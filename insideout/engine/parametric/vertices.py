@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from functools import reduce
+from functools import cached_property, reduce
 from math import comb
 from operator import and_
 
@@ -19,22 +19,36 @@ from insideout.algebra.lattices import bits, identity, mask_of, pairings, transp
 from insideout.backends import normaliz
 from insideout.piecewise.overlay import TooLargeError
 from insideout.piecewise.zones import everywhere
+from insideout.running.run import InnerRun
+from insideout.running.tasks import Task
 
 MAX_FACES = 400_000
 # Up to this many rows, finding the rays costs less than a call of Normaliz.
 _FEW_ROWS = 12
+_MOST_RAYS_UNWATCHED, _SECONDS_FOR_RAYS = 100_000, 5
 _PROBED_FROM, _N_PROBES, _PROBE_MARGIN = 2000, 5, 4
+
+
+def _generators(rows: Matrix, force: bool) -> tuple[Matrix, Matrix]:
+    """Ask Normaliz; where McMullen's bound allows very many rays, only for a while."""
+    half = len(rows[0]) // 2
+    if force or comb(max(half, len(rows) - half), half) <= _MOST_RAYS_UNWATCHED:
+        return normaliz.generators(rows)
+    found = InnerRun().attempt(Task(normaliz.generators, (rows,)), _SECONDS_FOR_RAYS)
+    if found is None or len(found[0]) > MAX_FACES:
+        raise TooLargeError("its polyhedron has too many vertices to list")
+    return found[0], found[1]
 
 
 class Lifted:
     """The polyhedron of some rows that end in their constant; one more row says that 1 ≥ 0."""
 
-    def __init__(self, rows: Matrix, width: int) -> None:
+    def __init__(self, rows: Matrix, width: int, force: bool = False) -> None:
         self.rows = (*rows, identity(width)[-1])
         self.rays: Matrix = ()
         self.lines: Matrix = ()
         if len(rows) > _FEW_ROWS:
-            self.rays, self.lines = normaliz.generators(self.rows)
+            self.rays, self.lines = _generators(self.rows, force)
         elif zone := everywhere(width - 1).within((row, False) for row in rows):
             self.rays, self.lines = tuple(zone.rays), tuple(zone.lines)
         self._tight = [
@@ -59,17 +73,12 @@ class Lifted:
     def n_edges_guessed(self) -> int:
         """Guess the number of edges, with a degenerate one counted for each of its cones."""
         d = len(self.rows[0]) - 1
-        return (
-            sum(
-                comb(max(d, mask.bit_count() + d) // 2, max(0, mask.bit_count() - d) // 2)
-                for mask in self._tight
-            )
-            * d
-            // 2
-        )
+        excesses = (max(0, mask.bit_count() - d) // 2 for mask in self._tight)
+        return sum(comb(d + excess, excess) for excess in excesses) * d // 2
 
+    @cached_property
     def _facets(self) -> int:
-        """Give one row for each facet."""
+        """One row for each facet."""
         faces: dict[int, int] = {}
         for i in range(len(self.rows)):
             faces.setdefault(mask_of([r for r, m in enumerate(self._tight) if m >> i & 1]), i)
@@ -77,17 +86,25 @@ class Lifted:
             i for face, i in faces.items() if not any(face & f == face != f for f in faces)
         )
 
+    @cached_property
+    def _corners(self) -> list[int]:
+        """The faces that are rays."""
+        return [mask & self._facets for mask in self._tight]
+
     def _covers_of(self, face: int, codimension: int) -> list[int]:
         """Give the faces of one more dimension that hold a face."""
+        if face.bit_count() == codimension:  # its rows are independent, so any may go
+            return [face ^ 1 << i for i in bits(face)]
         if (found := self._covers.get(face)) is None:
-            joins = {face & mask for mask in self._tight} - {face}
-            found = self._covers[face] = []
+            joins = {face & mask for mask in self._corners} - {face}
+            found = []
             large = [join for join in joins if join.bit_count() >= codimension - 1]
             for join in sorted(large, key=int.bit_count, reverse=True):
                 if join.bit_count() >= face.bit_count() - 1 or not any(
                     join & other == join for other in found
                 ):
                     found.append(join)
+            self._covers[face] = found  # only now, since threads may share it
         return found
 
     def _probe(self, face: int, codimensions: range, chooser: random.Random) -> int:
@@ -100,8 +117,7 @@ class Lifted:
 
     def faces(self, codimension: int, limit: float) -> dict[int, list[int]]:
         """Give the faces of a codimension, each with a row for each of its facets."""
-        facets = self._facets()
-        self._tight = [mask & facets for mask in self._tight]
+        facets = self._facets
         codimensions = range(len(self.rows[0]) - len(self.lines), codimension, -1)
         level: dict[int, list[int]] = {facets: []}
         expected, chooser = 0, random.Random(0)
@@ -116,7 +132,7 @@ class Lifted:
                 for cover in self._covers_of(face, current):
                     following.setdefault(cover, []).append((face ^ cover).bit_length() - 1)
                 if max(len(following), expected) > limit:
-                    raise TooLargeError(f"its polyhedron has more than {limit} faces to search")
+                    raise TooLargeError("its polyhedron has too many faces to search")
             level = following
             self._covers.clear()
         return level
