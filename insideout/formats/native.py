@@ -22,6 +22,8 @@ from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import Piece, PolytopeUnion
+from insideout.piecewise.function import PiecewiseQuasiPolynomial
+from insideout.reductions.declarations import declarations
 from insideout.reductions.problem import CountingProblem
 
 
@@ -43,7 +45,7 @@ def _label(value: Any) -> Any:
 
 
 def to_document(item: Any) -> dict[str, Any]:
-    if isinstance(item, QuasiPolynomial | EhrhartSeries):
+    if isinstance(item, QuasiPolynomial | EhrhartSeries | PiecewiseQuasiPolynomial):
         return dict(json.loads(item.to_json()))
     if isinstance(item, Polytope | Arrangement):
         kind = type(item).__name__.lower()
@@ -69,6 +71,7 @@ def to_document(item: Any) -> dict[str, Any]:
             parameters=item.parameters,
             weight=item._weight_text,
             up_to=item._map_texts,
+            **{"any_sign": item._free} if item._free else {},
         )
     if isinstance(item, CellComplex):
         lower = None if item.dim is None else [_numbers(cells.dense(*m)) for m in item._maps[:-1]]
@@ -134,7 +137,14 @@ def _complex(data: Any) -> CellComplex:
 def _problem(data: Any) -> CountingProblem:
     data = opened(data, "problem", "relations", "variables", "parameters", "weight", "up_to")
     named = {name: data[name] for name in ("variables", "weight", "up_to")}
-    return CountingProblem(data["relations"], parameter=data["parameters"], **named)
+    if not (free := items(data.get("any_sign", ()), "any_sign")):
+        return CountingProblem(data["relations"], parameter=data["parameters"], **named)
+    names = items(data["parameters"], "parameters")
+    if not all(name in names for name in free):
+        raise InputError("any_sign must list some of the parameters")
+    return CountingProblem(
+        [*declarations(names, free), *items(data["relations"], "relations")], **named
+    )
 
 
 def _unpacked(value: Any) -> Any:
@@ -156,6 +166,7 @@ def _record(data: Any) -> dict[str, Any]:
 _READERS: dict[str, Callable[[Any], Any]] = {
     "insideout.quasipolynomial": QuasiPolynomial.from_json,
     "insideout.series": EhrhartSeries.from_json,
+    "insideout.formula": PiecewiseQuasiPolynomial.from_json,
     "insideout.polytope": _polytope,
     "insideout.arrangement": _arrangement,
     "insideout.inside_out": _inside_out,
@@ -194,7 +205,7 @@ def save(item: Any, path: Any) -> None:
     ----------
     item : object
         A Polytope, Arrangement, InsideOutPolytope, PolytopeUnion, CellComplex, CountingProblem,
-        QuasiPolynomial or EhrhartSeries.
+        QuasiPolynomial, PiecewiseQuasiPolynomial or EhrhartSeries.
     path : path, "-" or open text file
         A name that ends in .gz is compressed.
 

@@ -101,6 +101,8 @@ def read_complex(path: Any, format: str | None = None) -> CellComplex:
 def read_polytope(path: Any, format: str | None = None) -> Any:
     """Read a Polytope; or an InsideOutPolytope, from excluded faces or from relations.
 
+    A statement, and a file of isl or PolyLib, give a CountingProblem.
+
     Parameters
     ----------
     path : path, "-" for standard input, or an open file

@@ -18,7 +18,7 @@ from insideout.formats.complexes import adjacency, graphs, lists, markup, matric
 from insideout.formats.complexes.dot import read_dot
 from insideout.formats.complexes.pajek import read_pajek
 from insideout.formats.native import from_document, json_of
-from insideout.formats.polytopes import cdd_latte, palp, points, relations
+from insideout.formats.polytopes import cdd_latte, isl, palp, points, polylib, relations
 from insideout.formats.polytopes.normaliz import read_normaliz
 from insideout.formats.polytopes.polymake import read_polymake_polytope
 from insideout.formats.polytopes.porta import read_porta
@@ -144,6 +144,10 @@ POLYTOPE_FORMATS = {
     ),
     "normaliz": Format(POLYTOPE, "Normaliz's input", (), _single(read_normaliz)),
     "palp": Format(POLYTOPE, "PALP's points", ("palp",), palp.palp_records),
+    "polylib": Format(
+        POLYTOPE, "PolyLib's polytope with parameters", (), _single(polylib.read_polylib)
+    ),
+    "isl": Format(POLYTOPE, "a set in isl's notation", ("isl",), _single(isl.read_isl)),
     "porta": Format(
         POLYTOPE, "PORTA's inequalities or points", ("ieq", "poi"), _single(read_porta)
     ),
@@ -180,6 +184,7 @@ _ALIASES = {
     **dict.fromkeys(("vrep", "latte-vrep"), "latte-v"),
     **dict.fromkeys(("ieq", "poi"), "porta"),
     "adjlist": "adjacency-list",
+    "barvinok": "polylib",
     "kreuzer-skarke": "palp",
 }
 _MATRIX_NAMES = ("matrix", "matrix-transposed", "matrix-labelled", "adjacency")

@@ -43,7 +43,7 @@ _SAME_KIND = {
     "edges": ("edges", "edges-counted"),
 }
 # Formats whose keywords would pass for the titles and labels of a table.
-_WORDY = ("dimacs", "dot", "gml", "pajek", "cdd", "normaliz", "palp", "porta")
+_WORDY = ("dimacs", "dot", "gml", "pajek", "cdd", "normaliz", "palp", "porta", "isl")
 
 
 def _described(thing: Any) -> str:

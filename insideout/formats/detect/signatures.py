@@ -8,7 +8,15 @@ from itertools import islice
 
 from insideout.errors import InputError
 from insideout.formats.complexes import adjacency, graphs, polymake
-from insideout.formats.polytopes import cdd_latte, normaliz_syntax, palp, points, porta
+from insideout.formats.polytopes import (
+    cdd_latte,
+    isl,
+    normaliz_syntax,
+    palp,
+    points,
+    polylib,
+    porta,
+)
 from insideout.formats.polytopes import polymake as polymake_polytopes
 from insideout.formats.polytopes.relations import RELATION
 from insideout.formats.registry import COMPLEX, FORMATS, POLYTOPE
@@ -76,6 +84,19 @@ def _is_relations(source: Source) -> bool:
     return found[-1:] == [True] or 2 * sum(found) > len(found)
 
 
+def _is_polylib(source: Source) -> bool:
+    """Two of PALP's records may look the same, but are polytopes of one space around its origin."""
+    if not polylib.has_two_matrices(source):
+        return False
+    try:
+        records = [parse() for _, parse in palp.palp_records(source)]
+    except InputError:
+        return True
+    dimensions = {polytope.ambient_dim for polytope in records}
+    are_central = all(min(P.b, default=0) > 0 and not P.A_eq for P in records)
+    return not (are_central and len(dimensions) == 1 and min(dimensions) > 1)
+
+
 # A more particular mark stands before a looser one that would also match.
 _SIGNATURES: list[tuple[str, str, Callable[[Source], object]]] = [
     (COMPLEX, "json", _json_with(r'"insideout\.complex"')),
@@ -83,6 +104,8 @@ _SIGNATURES: list[tuple[str, str, Callable[[Source], object]]] = [
     (POLYTOPE, "json", _json_with(r'"format"')),
     (COMPLEX, "polymake", _json_with(r'"_type"')),
     (COMPLEX, "json", _json_with(r"\A[^\]]*\[\s*\[\s*\[")),
+    (POLYTOPE, "isl", _has(isl.SIGNATURE)),
+    (POLYTOPE, "polylib", _is_polylib),
     (COMPLEX, "graphml", _has(r"<(?:\w+:)?graphml\b")),
     (COMPLEX, "gexf", _has(r"<gexf\b")),
     (COMPLEX, "gml", _has(r"(?m)^[ \t]*graph\s*\[(?![^\]]*=)")),
