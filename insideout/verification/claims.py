@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from math import lcm
@@ -13,8 +13,11 @@ from insideout.algebra.exact import Rational, integer, rational_vector, shown, t
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
 from insideout.errors import InputError
+from insideout.piecewise.function import PiecewiseQuasiPolynomial
 from insideout.reductions.problem import CountingProblem
 from insideout.verification.formulas import Formula
+from insideout.verification.piecewise_claims import check_in_pieces, has_conditions
+from insideout.verification.verdict import ClaimResult
 
 _MAX_PROOF_VALUES = 20_000
 _SAMPLE_VALUES = 300
@@ -22,41 +25,6 @@ _HINT_VALUES = 60
 _MAX_SHIFT = 12
 
 Values = Callable[[int], Rational | None]
-
-
-@dataclass(frozen=True)
-class ClaimResult:
-    """How a claim compares with a function. It is true or false in an ``if``.
-
-    Attributes
-    ----------
-    agrees : bool
-    proved : bool
-        Enough values agree to prove the formula for every k from the offset on.
-    first_difference : (k, claimed, computed) or None
-    shift, factor : int and rational, or None
-        If set, claim(k) = factor · f(k + shift) on the values compared.
-    message : str
-
-    Examples
-    --------
-    >>> result = check_claim(QuasiPolynomial([0, 0, 1]), [0, 2, 8, 18, 32])
-    >>> result.first_difference, result.shift, result.factor
-    ((1, 0, 1), -1, 2)
-    """
-
-    agrees: bool
-    proved: bool
-    message: str
-    first_difference: tuple[int, Rational | None, Rational] | None = None
-    shift: int | None = None
-    factor: Rational | None = None
-
-    def __bool__(self) -> bool:
-        return self.agrees
-
-    def __str__(self) -> str:
-        return self.message
 
 
 def _repair(
@@ -82,21 +50,50 @@ def _hint(shift: int, factor: Rational) -> str:
     return f"The claim matches {scale}f({argument})."
 
 
+def _from_threshold(function: QuasiPolynomial, claim: Any, offset: int) -> ClaimResult:
+    first = function.agrees_from
+    remark = f"Below k = {to_text(first)} this quasipolynomial is not the count"
+    if hasattr(claim, "__len__") and not isinstance(claim, str):
+        claim = rational_vector(claim, "claim")[first - offset :]
+        if not claim:
+            raise InputError(f"{remark}, and the claim has no later term; pass the problem itself")
+    result = check_claim(function, claim, first)
+    return replace(
+        result, message=f"{result.message} {remark}; the problem itself knows those values."
+    )
+
+
+def result_to_compare(
+    problem: CountingProblem, claim: Any, options: dict[str, Any]
+) -> EhrhartSeries | PiecewiseQuasiPolynomial:
+    """Prefer the series, with which a wrong claim gets a hint."""
+    needs_pieces = problem._free or problem._has_large_constant or has_conditions(claim)
+    if len(problem.parameters) == 1 and not needs_pieces:
+        return problem.ehrhart_series(**options)
+    return problem.formula(**options)
+
+
 def check_claim(
-    function: QuasiPolynomial | EhrhartSeries | CountingProblem, claim: Any, offset: int = 1
+    function: QuasiPolynomial | PiecewiseQuasiPolynomial | EhrhartSeries | CountingProblem,
+    claim: Any,
+    offset: int = 1,
 ) -> ClaimResult:
     """Compare a formula or a list of terms with a computed function.
 
     Parameters
     ----------
-    function : QuasiPolynomial, EhrhartSeries or CountingProblem
-        A problem or its series also knows the first counts, which its quasipolynomial may miss.
-    claim : str, SymPy expression, QuasiPolynomial or list of numbers
+    function : QuasiPolynomial, PiecewiseQuasiPolynomial, EhrhartSeries or CountingProblem
+        A problem, its series and its formula know the first counts. Its quasipolynomial is
+        compared only from its `agrees_from` on.
+    claim : str, SymPy expression, list of numbers, or a function of the first two kinds
+        With several parameters, it uses their names. Text may then have cases, parted by ``;`` or
+        by lines, each as ``formula if condition`` or ``formula otherwise``.
         Text is parsed, never run. It may use one variable, ``+ - * / ^ %``, products without
         a sign, and abs, binomial, ceil, factorial, floor, gcd, lcm, max, min, mod and
         round. As in the OEIS, it may use I, sqrt, and cos and sin of rational multiples of Pi.
     offset : int
-        The k of the first term, or from which the formula is claimed.
+        The k of the first term, or from which the formula is claimed. A case with a condition is
+        claimed wherever that holds.
 
     Examples
     --------
@@ -106,13 +103,24 @@ def check_claim(
     >>> print(check_claim(f, "binomial(k, 3)"))
     The claim differs first at k = 3: it gives 1, and the function 0.
     The claim matches 1/24 * f(k + 1).
+    >>> rooks = CountingProblem("1 <= x <= m; 1 <= y <= n; x != y")
+    >>> print(check_claim(rooks, "m n - min(m, n)"))
+    The claim agrees for every m, n >= 1.
+    >>> print(check_claim(rooks, "m(n - 1) if m <= n + 1"))
+    The claim differs at m = 1, n = 0: it gives -1, and the function 0.
     """
     if isinstance(function, CountingProblem):
-        function = function.ehrhart_series()
+        function = result_to_compare(function, claim, {})
+    if isinstance(function, PiecewiseQuasiPolynomial):
+        return check_in_pieces(function, claim, integer(offset, "offset"))
+    if isinstance(function, QuasiPolynomial) and function.agrees_from > max(
+        1, integer(offset, "offset")
+    ):
+        return _from_threshold(function, claim, integer(offset, "offset"))
     if not isinstance(function, QuasiPolynomial | EhrhartSeries):
         raise InputError(
-            f"function must be a QuasiPolynomial, an EhrhartSeries or a CountingProblem, not "
-            f"{shown(function)}"
+            f"function must be a QuasiPolynomial, an EhrhartSeries or a CountingProblem, or the "
+            f"formula of one, not {shown(function)}"
         )
     offset = integer(offset, "offset")
     whole = function.quasipolynomial() if isinstance(function, EhrhartSeries) else function

@@ -1,9 +1,9 @@
-"""Exact evaluation of a user's formula in one variable, and a bound on its degree and period."""
+"""Exact evaluation of a user's formula in its variables, and a bound on its degree and period."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, factorial, floor, gcd, lcm, prod
@@ -109,18 +109,20 @@ def _over_pi(tree: Tree) -> Tree:
     return kind, *parts
 
 
-def _with_plain_angles(tree: Tree) -> Tree:
-    if tree == ("name", "I"):
+def _with_plain_angles(tree: Tree, names_i: bool) -> Tree:
+    if tree == ("name", "I") and not names_i:
         return "number", turn(Fraction(1, 4))
-    parts = [_with_plain_angles(part) if isinstance(part, tuple) else part for part in tree]
+    parts = [
+        _with_plain_angles(part, names_i) if isinstance(part, tuple) else part for part in tree
+    ]
     is_wave = tree[:2] in (("call", "cos"), ("call", "sin"))
     return (*parts[:2], *map(_over_pi, parts[2:])) if is_wave else tuple(parts)
 
 
-def _value(tree: Tree, k: int) -> Any:
+def _value(tree: Tree, k: int | Mapping[str, int]) -> Any:
     kind, arguments = _parts(tree)
     if not arguments:
-        return k if kind == "name" else tree[1]
+        return tree[1] if kind != "name" else k if isinstance(k, int) else k[tree[1]]
     function = _OPERATORS.get(kind) or _FUNCTIONS[kind][1]
     values = [_value(argument, k) for argument in arguments]
     if (kind in _FUNCTIONS or kind == "%") and any(isinstance(value, Wave) for value in values):
@@ -184,58 +186,74 @@ def _shape(tree: Tree) -> Shape | None:
 
 
 class Formula:
-    """Text or a SymPy expression, as a function of its one variable."""
+    """Text or a SymPy expression, as a function of its one variable, or else of the given names."""
 
-    def __init__(self, source: Any) -> None:
+    def __init__(self, source: Any, names: Sequence[str] | None = None) -> None:
+        self._names = names
         self._expression: Any = None
-        self._tree: Tree = ()
+        self.tree: Tree = ()
         if isinstance(source, str):
             self._read(source)
             return
         if any(atom.is_Float for atom in source.atoms()):
             raise InputError("the formula has an inexact float; use sympy.Rational")
-        if len(source.free_symbols) > 1:
+        if names is not None:
+            self._require_known(set(map(str, source.free_symbols)))
+        elif len(source.free_symbols) > 1:
             raise InputError(f"the formula has more than one variable: {source.free_symbols}")
         try:
             self._read(str(source), set(map(str, source.free_symbols)))
         except InputError:  # Piecewise, say: SymPy evaluates it, and nothing is proved
             self._expression = source
 
+    def _require_known(self, used: set[str]) -> None:
+        if strangers := sorted(used - set(self._names or ())):
+            raise InputError(
+                f"the claim has the name {shown(strangers[0])}, and the parameters are "
+                f"{', '.join(self._names or ['none'])}; write a product with * or a space"
+            )
+
     def _read(self, text: str, allowed: set[str] | None = None) -> None:
         try:
             parser = Parser(
-                _SIGNATURE.sub("", re.sub(r"^\s*\w+\(\w\)\s*=", "", text), count=1),
+                _SIGNATURE.sub("", re.sub(r"^\s*\w+\([\w, ]+\)\s*=", "", text), count=1),
                 frozenset(_FUNCTIONS),
             )
-            tree = _with_plain_angles(parser.expression())
+            tree = _with_plain_angles(parser.expression(), "I" in (self._names or ()))
             parser.expect("")
             names = _names(tree)
-            if allowed is None and (constants := names & _CONSTANTS):
+            if self._names is not None:
+                self._require_known(names)
+            elif allowed is None and (constants := names & _CONSTANTS):
                 raise InputError(f"{min(constants)} is not a rational number")
-            if len(names) > 1 or not names <= (names if allowed is None else allowed):
+            elif len(names) > 1 or not names <= (names if allowed is None else allowed):
                 raise InputError(
                     f"it has the names {', '.join(sorted(names))}, and may have one variable "
                     f"and the functions {', '.join(_FUNCTIONS)}"
                 )
         except InputError as error:
             raise InputError(f"cannot read the formula {shown(text)}: {error}") from None
-        self._tree = tree
+        self.tree = tree
 
-    def __call__(self, k: int) -> Rational | None:
+    def __call__(self, k: int | Mapping[str, int]) -> Rational | None:
         """Evaluate exactly; None where the formula has no rational value."""
         if self._expression is not None:
-            value = self._expression.subs(dict.fromkeys(self._expression.free_symbols, k)).doit()
+            symbols = self._expression.free_symbols
+            value = self._expression.subs(
+                {x: k if isinstance(k, int) else k[str(x)] for x in symbols}
+            ).doit()
             value = value if value.is_Rational else value.simplify()
             return rational(value, "a value") if value.is_Rational else None
         try:
-            value = _value(self._tree, k)
+            value = _value(self.tree, k)
             return None if isinstance(value, Wave) else rational(value, "a value")
         except (ZeroDivisionError, ValueError):
             return None
 
     def shape(self) -> Shape | None:
+        """Bound the total degree, and a period that holds for each variable."""
         try:
-            shape = _shape(self._tree) if self._tree else None
+            shape = _shape(self.tree) if self.tree else None
             return shape if shape and shape.period else None
         except (ZeroDivisionError, ValueError):
             return None

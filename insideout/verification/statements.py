@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -18,13 +18,18 @@ from typing import Any
 from insideout.algebra.exact import Vector, rational
 from insideout.algebra.expressions import Tree, names_in
 from insideout.algebra.quasipolynomial import QuasiPolynomial
-from insideout.errors import LimitError
+from insideout.algebra.series import EhrhartSeries
+from insideout.errors import ConsistencyError, LimitError
+from insideout.piecewise.function import PiecewiseQuasiPolynomial
+from insideout.piecewise.points import points_at_walls
 from insideout.reductions.listing import bounding_box
 from insideout.reductions.problem import CountingProblem
 from insideout.reductions.syntax import parse_map
+from insideout.routes import Route, without
 from insideout.verification.report import Check, Comparison, run_check
 
 _STEPS, _MARGIN, _LAST_K = 150_000, 2, 12
+_WALL_STEPS, _MOST_ZONES, _MOST_POINTS, _SECONDS_A_COUNT = 600_000, 400, 2000, 5
 _MEANINGS: dict[str, Callable[..., Any]] = {
     "sum": lambda *terms: sum(terms),
     "product": lambda *factors: prod(factors),
@@ -130,9 +135,16 @@ class Enumeration:
         return rational(sum(weights), "a sum")
 
 
+def _has_walls(series: Callable[[], EhrhartSeries]) -> bool:
+    try:
+        return series().agrees_from > 1
+    except (LimitError, ConsistencyError):
+        return True
+
+
 def statement_checks(
     problem: CountingProblem,
-    given: Mapping[str, QuasiPolynomial],
+    given: Mapping[str, Any],
     effort: int,
     options: dict[str, Any],
 ) -> Iterator[Check]:
@@ -168,8 +180,50 @@ def statement_checks(
         return compared(lambda v: series().coefficients(v[0] + 1)[-1], direct.total)
 
     def past_threshold() -> Iterator[Comparison]:
-        function = given["count"] if "count" in given else series().quasipolynomial()
+        function = (
+            given["count"]
+            if isinstance(given.get("count"), QuasiPolynomial)
+            else series().quasipolynomial()
+        )
         return compared(lambda v: function(v[0]), direct.total, series().agrees_from)
+
+    @cache
+    def formula() -> PiecewiseQuasiPolynomial:
+        known = given.get("count")
+        return known if isinstance(known, PiecewiseQuasiPolynomial) else problem.formula(**options)
+
+    def at_walls(wanted: Callable[[Vector], Any], depths: Sequence[int]) -> Iterator[Comparison]:
+        """Compare near the origin too, which may show a missing piece; small values go first."""
+        order = [formula().parameters.index(name) for name in names]
+        zones = [rows for _, own in formula()._parts for rows in own][: _MOST_ZONES * effort]
+        found = {
+            tuple(p[i] for i in order)
+            for depth in depths
+            for p in points_at_walls(zones, len(names), depth)
+        }
+        found |= {(k,) * len(names) for k in range(max(depths) + 2)}
+        allowed = (
+            p
+            for p in found
+            if all(x >= 0 or name in problem._free for name, x in zip(names, p, strict=True))
+        )
+        points = sorted(allowed, key=lambda p: (sum(map(abs, p)), p))
+        for values in points[:: 1 + len(points) // (_MOST_POINTS * effort)]:
+            named = dict(zip(names, values, strict=True))
+            yield (
+                ", ".join(f"{x} = {v}" for x, v in named.items()),
+                formula()(named),
+                wanted(values),
+            )
+
+    def counted_otherwise(values: Vector) -> Any:
+        with without(Route.PARAMETRIC):
+            limited = (
+                {"timeout": _SECONDS_A_COUNT * effort, **options}
+                if max(map(abs, values)) > _LAST_K
+                else options
+            )
+            return problem.count(dict(zip(names, values, strict=True)), **limited)
 
     yield run_check(
         "counts", "count gives the listed solutions", lambda: compared(count, direct.total)
@@ -179,4 +233,20 @@ def statement_checks(
         yield run_check("series", "the coefficients count the listed solutions", coefficients)
         yield run_check(
             "quasipolynomial", "it counts the solutions from its threshold on", past_threshold
+        )
+    if len(names) > 1 or (
+        names
+        and (
+            problem._free
+            or isinstance(given.get("count"), PiecewiseQuasiPolynomial)
+            or _has_walls(series)
+        )
+    ):
+        listed = Enumeration(problem, _WALL_STEPS * effort).total
+        statement = "the formula counts the listed solutions on and beside its walls"
+        yield (run_check("formula", statement, lambda: at_walls(listed, (0, 2))))
+        yield run_check(
+            "formula-counts",
+            "the formula gives the single counts on and beside its walls",
+            lambda: at_walls(counted_otherwise, (3,)),
         )

@@ -16,6 +16,7 @@ from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.union import PolytopeUnion
 from insideout.geometry.values import count_flag
+from insideout.piecewise.function import PiecewiseQuasiPolynomial
 from insideout.reductions.problem import CountingProblem
 from insideout.routes import tracing
 from insideout.running.costs import duration
@@ -164,7 +165,7 @@ def _checked_functions(functions: Any, names: Iterable[str]) -> Mapping[str, Qua
 def verify(
     X: Any,
     *,
-    functions: Mapping[str, QuasiPolynomial] | None = None,
+    functions: Mapping[str, QuasiPolynomial | PiecewiseQuasiPolynomial] | None = None,
     effort: int = 1,
     **options: Unpack[Options],
 ) -> Report:
@@ -181,7 +182,8 @@ def verify(
         Or a CountingProblem, whose statement is then evaluated point by point.
     functions : dict, optional
         Quasipolynomials to check in place of the engine's, by name: "integral_flow" and so on
-        for a complex; "open" and "closed" for a polytope; "count" for a statement.
+        for a complex; "open" and "closed" for a polytope; "count" for a statement, where it may
+        also be a PiecewiseQuasiPolynomial.
     effort : int
         Multiplies every budget, so that larger k and larger complexes are reached.
     **options
@@ -216,7 +218,13 @@ def _checks_of(
 ) -> tuple[list[Check], list[Query]]:
     """Run the checks, and list the counts that they could not reach."""
     if isinstance(X, CountingProblem):
-        given = _checked_functions(functions, ("count",) * (len(X.parameters) == 1))
+        known = functions.get("count") if isinstance(functions, Mapping) else None
+        if isinstance(known, PiecewiseQuasiPolynomial) and len(functions) == 1:
+            if set(known.parameters) != set(X.parameters):
+                raise InputError("functions['count'] must have the parameters of the problem")
+            given = functions
+        else:
+            given = _checked_functions(functions, ("count",) * (len(X.parameters) == 1))
         checks = list(statement_checks(X, given, effort, options))
         if not _was_skipped(checks, "counts"):
             return checks, []
