@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from insideout.algebra.exact import Rational
-from insideout.algebra.quasipolynomial import QuasiPolynomial
+from insideout.algebra.quasipolynomial import QuasiPolynomial, from_parts
 from insideout.algebra.series import EhrhartSeries, series_of_function
 from insideout.cli.options import with_own_checkpoint
 from insideout.complexes.complex import CellComplex
 from insideout.complexes.functions import FUNCTIONS, POLYTOPES
 from insideout.complexes.sharing import SharedTable
 from insideout.engine.choosing.methods import Topic, names_for
-from insideout.errors import InputError, LimitError
+from insideout.errors import InputError, LimitError, PeriodLimitError
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.values import count_flag, obeys_reciprocity, single_value
+from insideout.piecewise.arguments import point_of
+from insideout.piecewise.function import PiecewiseQuasiPolynomial
+from insideout.piecewise.single import formula_of
 from insideout.reductions.problem import CountingProblem
 from insideout.running.costs import duration
 
@@ -35,6 +39,11 @@ class Request:
     series: bool = False
     values_only: bool = False
     in_full: bool = False
+    # For a statement: values of its parameters, what to put in their place, and whether its
+    # formula is wanted even where one quasipolynomial says it all.
+    points: Sequence[dict[str, str]] = ()
+    substitutions: Sequence[dict[str, str]] = ()
+    in_pieces: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,8 @@ class Answer:
     agrees_from: int | None = None
     in_full: bool = False
     error: LimitError | None = None
+    formula: PiecewiseQuasiPolynomial | None = None
+    at_points: Sequence[tuple[dict[str, int], Rational]] = ()
 
 
 def _answer(
@@ -74,24 +85,54 @@ def polytope_answer(
     return _answer(name, request, series.quasipolynomial(), lambda: series)
 
 
+def _formula_answer(problem: CountingProblem, request: Request, options: dict[str, Any]) -> Answer:
+    def points_for(names: Sequence[str]) -> list[dict[str, int]]:
+        if request.ks and len(names) != 1:
+            example = ",".join(f"{name}=3" for name in names)
+            raise InputError(f"name the value of each parameter, as in --at {example}")
+        given: list[dict[str, Any]] = [*[{names[0]: k} for k in request.ks], *request.points]
+        return [dict(zip(names, point_of(names, (), point), strict=True)) for point in given]
+
+    if request.series:
+        raise InputError("--series needs one parameter, and no substitution")
+    if not request.substitutions:
+        points = points_for(problem.parameters)  # a typing error should not wait for the count
+        if request.values_only:
+            return Answer("count", at_points=[(p, problem.count(p, **options)) for p in points])
+    formula = problem.formula(**options)
+    for forms in request.substitutions:
+        formula = formula.substitute(**forms)
+    values = [(point, formula(point)) for point in points_for(formula.parameters)]
+    shown = None if request.values_only else formula
+    return Answer("count", formula=shown, at_points=values, in_full=request.in_full)
+
+
+def _series_answer(problem: CountingProblem, request: Request, options: dict[str, Any]) -> Answer:
+    series = problem.ehrhart_series(**options)
+    answer = _answer("count", request, from_parts(series.quasipolynomial()._parts), lambda: series)
+    early = dict(enumerate(series.coefficients(series.agrees_from)))
+    values = {k: early.get(k, value) for k, value in answer.values.items()}
+    formula = None
+    if series.agrees_from > 1 and not request.values_only:
+        formula = formula_of(series, *problem.parameters)
+        with suppress(LimitError):
+            formula = problem.formula(**options) if formula is None else formula
+    return replace(answer, values=values, agrees_from=series.agrees_from, formula=formula)
+
+
 def _problem_answer(problem: CountingProblem, request: Request, options: dict[str, Any]) -> Answer:
-    if len(problem.parameters) > 1:
-        first, second, *_ = problem.parameters
-        raise InputError(
-            f"the statement has the parameters {', '.join(problem.parameters)}, and the command "
-            f"takes one; fix the others, as in 'parameter {first}; {second} = 3'"
-        )
+    needs_formula = request.points or request.substitutions or request.in_pieces
+    if len(problem.parameters) > 1 or needs_formula or (problem._free and not request.series):
+        return _formula_answer(problem, request, options)
     if not problem.parameters:
         if request.ks or request.series:
             raise InputError("the statement has no parameter, so --at and --series do not apply")
         return Answer("count", number=problem.count(**options))
     if request.values_only and min(request.ks) >= 0:
         return Answer("count", values={k: problem.count(k, **options) for k in request.ks})
-    series = problem.ehrhart_series(**options)
-    answer = _answer("count", request, series.quasipolynomial(), lambda: series)
-    early = dict(enumerate(series.coefficients(series.agrees_from)))
-    values = {k: early.get(k, value) for k, value in answer.values.items()}
-    return replace(answer, values=values, agrees_from=series.agrees_from)
+    with suppress(*[PeriodLimitError] * (problem._has_large_constant and not request.series)):
+        return _series_answer(problem, request, options)
+    return _formula_answer(problem, request, options)
 
 
 def geometry_answer(
@@ -100,6 +141,11 @@ def geometry_answer(
     """Answer `ehrhart`, where the variant is "closed", "interior" or "modular"."""
     if isinstance(thing, CountingProblem) and variant is None:
         return _problem_answer(thing, request, options)
+    if request.points or request.substitutions or request.in_pieces:
+        raise InputError(
+            "named values, --substitute, and output for isl or SymPy need a statement, without "
+            "--closed or --interior; for relations in k, add --parameter k"
+        )
     if variant is not None and (
         isinstance(thing, CountingProblem)
         or isinstance(thing, Arrangement) != (variant == "modular")

@@ -26,8 +26,9 @@ from insideout.errors import InputError
 from insideout.formats.text.source import located, open_source, printable
 from insideout.geometry.arrangement import Arrangement
 from insideout.reductions.problem import CountingProblem
-from insideout.verification.claims import check_claim
+from insideout.verification.claims import check_claim, result_to_compare
 from insideout.verification.formulas import Formula
+from insideout.verification.piecewise_claims import has_conditions
 from insideout.verification.verify import verify
 
 
@@ -96,12 +97,22 @@ def _bfile_terms(path: str) -> tuple[list[Rational], int]:
     return terms, offset
 
 
+def _require_readable(formula: str | None) -> None:
+    """A typing error should not wait for a long count."""
+    if formula is not None:
+        Formula(formula)
+
+
 @click.command()
 @options.source
 @options.function
 @options.variant
 @options.problem
-@click.option("--formula", metavar="TEXT", help="The claim, as a formula in one variable.")
+@click.option(
+    "--formula",
+    metavar="TEXT",
+    help="The claim, as a formula in one variable or in the parameters.",
+)
 @click.option("--terms", metavar="LIST", help="The claim, as consecutive terms.")
 @click.option("--bfile", metavar="PATH", help="The claim, as an OEIS b-file.")
 @click.option(
@@ -139,17 +150,15 @@ def check(
     if name and variant:
         raise InputError(f"--{variant} cannot be combined with --function")
     claim: Any = formula
-    if formula is not None:
-        Formula(formula)  # a typing error should not wait for a long count
-    elif terms is not None:
+    if terms is not None:
         claim = [
             parse_number(word, f"term {i}")
             for i, word in enumerate(
                 terms.strip(" []{}()").removesuffix("...").replace(",", " ").split(), 1
             )
         ]
-    else:
-        claim, offset = _bfile_terms(str(bfile))
+    elif bfile is not None:
+        claim, offset = _bfile_terms(bfile)
     function = saved_function(source, name)
     item = (
         single_item(source, format, wants_complex=name is not None)
@@ -159,16 +168,22 @@ def check(
     item = with_problem_flags(item, None, options.problem_flags(flags))
     with counting_options(flags) as shared:
         if function is None and name is not None:
+            _require_readable(formula)
             function = FUNCTIONS[name](require_complex(item, item.load()[0]), **shared)
         elif function is None:
             thing = geometry_of(item, None, remedy="choose one of its functions with --function")
-            is_stated = isinstance(thing, CountingProblem)
-            answer = geometry_answer(thing, Request((), series=is_stated), variant, shared)
-            function = answer.series if is_stated else answer.function
+            if isinstance(thing, CountingProblem) and variant is None:
+                if len(thing.parameters) == 1 and not has_conditions(claim):
+                    _require_readable(formula)
+                function = result_to_compare(thing, claim, shared)
+            else:
+                _require_readable(formula)
+                function = geometry_answer(thing, Request(()), variant, shared).function
     result = check_claim(function, claim, offset)
     if as_json:
         difference = result.first_difference and [
-            None if x is None else to_text(x) for x in result.first_difference
+            list(map(to_text, x)) if isinstance(x, tuple) else None if x is None else to_text(x)
+            for x in result.first_difference
         ]
         factor = None if result.factor is None else to_text(result.factor)
         print_json(

@@ -31,11 +31,19 @@ def _request(flags: dict[str, Any]) -> tuple[Request, str | None]:
     output, as_json = flags.pop("output"), flags.pop("as_json")
     if as_json and output not in (None, "json"):
         raise InputError(f"--json cannot be combined with --output {output}")
+    if output == "bfile" and flags.get("points"):
+        raise InputError("a b-file holds one sequence; give its range with --at")
     if output == "bfile" and not ks:
         ks = range(1, _BFILE_TERMS + 1)
-    if values_only and (series or not ks):
+    points, substitutions = flags.pop("points", None), flags.pop("substitute", ())
+    in_pieces = output in ("isl", "sympy")
+    if in_pieces and (points is None or ks or points):
+        raise InputError(f"--output {output} gives a statement's formula alone, without values")
+    if values_only and (series or not (ks or points)):
         raise InputError("--values-only needs --at, and cannot be combined with --series")
-    return Request(ks, series, values_only, flags.pop("full")), "json" if as_json else output
+    return Request(
+        ks, series, values_only, flags.pop("full"), points or (), substitutions, in_pieces
+    ), "json" if as_json else output
 
 
 def _record_options(shared: dict[str, Any], item: Item) -> dict[str, Any]:
@@ -108,6 +116,8 @@ def _facts(thing: Any) -> dict[str, Any]:
 @options.variant
 @options.problem
 @options.results
+@options.point
+@options.substitute
 @options.running
 def ehrhart(
     source: str, format: str | None, polytope: str | None, variant: str | None, **flags: Any
@@ -116,7 +126,7 @@ def ehrhart(
 
     A polytope is counted closed, and the others open. For an arrangement, this gives the
     characteristic polynomial. Values at k <= 0 are those of the quasipolynomial, except that a
-    statement is counted literally at every k >= 0.
+    statement is counted literally at every k >= 0. A statement may have several parameters.
 
     \b
     Examples:
@@ -125,6 +135,7 @@ def ehrhart(
       insideout ehrhart petersen --polytope flow --closed
       insideout ehrhart root-system:F4 --modular
       insideout ehrhart "1 <= x, y <= k; x != y" --weight "x y" --up-to "x <-> y"
+      insideout ehrhart "1 <= x <= m; 1 <= y <= n; x != y" --at m=3,n=5
     """
     request, output = _request(flags)
     stated = options.problem_flags(flags)

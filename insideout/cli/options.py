@@ -34,7 +34,9 @@ class Command(click.Command):
         rewritten: list[str] = []
         for word in args:
             is_value = _LIST.fullmatch(word.replace("\N{MINUS SIGN}", "-"))
-            if is_value and rewritten[-1:] == ["--at"]:
+            if rewritten[-1:] == ["--at"] and "=" in word and self.name == "ehrhart":
+                rewritten[-1] = f"--point={word}"
+            elif is_value and rewritten[-1:] == ["--at"]:
                 rewritten[-1] = f"--at={word}"
             elif is_value and rewritten and rewritten[-1].startswith("--at="):
                 rewritten.append(f"--at={word}")
@@ -67,6 +69,22 @@ def _dilations(
             raise LimitError(f"--at takes at most {MAX_VALUES} values")
         ks += range(first, last + 1)
     return list(dict.fromkeys(ks))
+
+
+def _assignments(
+    _context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
+) -> list[dict[str, str]]:
+    found = []
+    for text in texts:
+        pairs = [
+            [side.strip() for side in part.split("=")] for part in re.split(r",(?![^\[]*\])", text)
+        ]
+        if any(len(pair) != 2 or not all(pair) for pair in pairs) or len(dict(pairs)) < len(pairs):
+            raise InputError(
+                f"{parameter.opts[0]} takes each name once, as in m=3,n=5, and not {shown(text)}"
+            )
+        found.append(dict(pairs))
+    return found
 
 
 def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
@@ -121,7 +139,26 @@ problem = _together(
         multiple=True,
         help="Count orbits under this map, such as 'x -> y, y -> x'; repeat for more generators.",
     ),
-    click.option("--parameter", metavar="NAME", help="The parameter of a statement."),
+    click.option(
+        "--parameter",
+        metavar="NAME",
+        help="The parameters of a statement, such as k or 'm, n in Z'.",
+    ),
+)
+substitute = click.option(
+    "--substitute",
+    metavar="FORMS",
+    multiple=True,
+    callback=_assignments,
+    help="Restrict a statement's formula, as in m=2k+1,n=k.",
+)
+point = click.option(
+    "--point",
+    "points",
+    metavar="VALUES",
+    multiple=True,
+    callback=_assignments,
+    help="Give a statement's count at these parameters, as in m=3,n=5; repeat for more.",
 )
 at = click.option(
     "--at",
@@ -141,8 +178,8 @@ results = _together(
     click.option("--full", is_flag=True, help="Print long functions whole, and not as a summary."),
     click.option(
         "--output",
-        type=click.Choice(["text", "json", "latex", "bfile"]),
-        help="How to print; bfile is for the OEIS.",
+        type=click.Choice(["text", "json", "latex", "bfile", "isl", "sympy"]),
+        help="How to print; bfile is for the OEIS, and isl and sympy are for statements.",
     ),
     as_json,
 )

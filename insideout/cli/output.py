@@ -15,8 +15,9 @@ from insideout.algebra.exact import Rational, to_text
 from insideout.cli import status
 from insideout.cli.answers import Answer
 from insideout.cli.sources import Item
-from insideout.errors import InsideOutError
+from insideout.errors import InsideOutError, missing_extra
 from insideout.formats.native import to_document
+from insideout.piecewise.writing import Latex
 
 _MAX_LISTED_PERIOD = 60
 _LATEX_NAMES = {"chromatic": r"\chi", "tension": r"\tau", "flow": r"\varphi"}
@@ -41,13 +42,24 @@ def _written(answer: Answer, result: Any, *, latex: bool = False) -> str:
     return re.sub(r"in\\?_full\(\)", "--full", text)
 
 
+def _shows_function(answer: Answer) -> bool:
+    """Beside the pieces, a function that is 0 in the end says nothing."""
+    return answer.function is not None and (answer.formula is None or bool(answer.function))
+
+
 def _text(answer: Answer) -> str:
     if answer.number is not None:
         return f"{_title(answer)}: {answer.number}"
-    lines = [] if answer.function is None else [_written(answer, answer.function)]
+    lines = [_written(answer, answer.function)] if _shows_function(answer) else []
     lines += [f"for k >= {answer.agrees_from}"] if lines and answer.agrees_from else []
+    if answer.formula is not None:
+        pieces = _written(answer, answer.formula)
+        lines += ["piece by piece:", textwrap.indent(pieces, "  ")] if lines else [pieces]
     lines += [] if answer.series is None else [f"series: {_written(answer, answer.series)}"]
     lines += [f"at k = {k}: {to_text(value)}" for k, value in answer.values.items()]
+    for point, value in answer.at_points:
+        where = ", ".join(f"{name} = {to_text(x)}" for name, x in point.items())
+        lines.append(f"at {where}: {to_text(value)}")
     return f"{_title(answer)}:\n" + textwrap.indent("\n".join(lines), "  ")
 
 
@@ -58,11 +70,16 @@ def _latex(answer: Answer) -> str:
     symbol = _LATEX_NAMES[kind] + "^*" * (family == "modular") if kind in _LATEX_NAMES else "f"
     lines = (
         []
-        if answer.function is None
+        if not _shows_function(answer)
         else [f"{symbol}(k) = {_written(answer, answer.function, latex=True)}"]
     )
     if lines and answer.agrees_from:
         lines[0] += rf" \qquad (k \ge {answer.agrees_from})"
+    if answer.formula is not None:
+        names = ", ".join(Latex(answer.formula.parameters).names)
+        lines.append(f"{symbol}({names}) = {_written(answer, answer.formula, latex=True)}")
+    for point, value in answer.at_points:
+        lines.append(f"{symbol}({', '.join(map(to_text, point.values()))}) = {to_text(value)}")
     if answer.series is not None:
         first = int(answer.name not in ("closed_count", "count"))
         series = _written(answer, answer.series, latex=True)
@@ -72,7 +89,24 @@ def _latex(answer: Answer) -> str:
 
 
 def _bfile(answer: Answer) -> str:
-    return "\n".join(f"{k} {to_text(value)}" for k, value in sorted(answer.values.items()))
+    values = {**answer.values, **{k: v for point, v in answer.at_points for k in point.values()}}
+    return "\n".join(f"{k} {to_text(value)}" for k, value in sorted(values.items()))
+
+
+def _for_isl(answer: Answer) -> str:
+    assert answer.formula is not None
+    return answer.formula.to_isl()
+
+
+def _for_sympy(answer: Answer) -> str:
+    assert answer.formula is not None
+    try:
+        return str(answer.formula.to_sympy())
+    except ImportError:
+        raise missing_extra("sympy", "this output needs SymPy") from None
+
+
+_WRITERS = {"text": _text, "latex": _latex, "bfile": _bfile, "isl": _for_isl, "sympy": _for_sympy}
 
 
 def _number(value: Rational) -> int | str:
@@ -96,6 +130,15 @@ def _fields(answer: Answer) -> Any:
         fields["agrees_from"] = answer.agrees_from
     if answer.series is not None:
         fields["series"] = to_document(answer.series)
+    if answer.formula is not None:
+        fields |= {
+            "text": fields.get("text") or str(answer.formula),
+            "formula": to_document(answer.formula),
+        }
+    if answer.at_points:
+        fields["points"] = [
+            {"at": point, "value": _number(value)} for point, value in answer.at_points
+        ]
     if answer.values:
         fields["values"] = {str(k): _number(value) for k, value in answer.values.items()}
     return fields
@@ -126,7 +169,7 @@ def print_answers(
         if output == "json":
             fields[answer.name] = _fields(answer)
         elif answer.error is None:
-            click.echo({"text": _text, "latex": _latex, "bfile": _bfile}[output](answer))
+            click.echo(_WRITERS[output](answer))
     if output == "json":
         print_json(item, **facts, **fields)
     return result

@@ -13,13 +13,14 @@ from insideout.algebra.documents import document
 from insideout.cli import options, status
 from insideout.cli.answers import Request, geometry_answer
 from insideout.cli.options import Command, counting_options
-from insideout.cli.sources import geometry_of, require_complex, single_item
+from insideout.cli.sources import geometry_of, require_complex, single_item, with_problem_flags
 from insideout.complexes.functions import FUNCTIONS
 from insideout.errors import InputError
 from insideout.formats.writing import SUFFIXES, write_polytope
 from insideout.geometry.arrangement import Arrangement
-from insideout.plot import plot_arrangement, plot_dilate, plot_function, plot_roots
+from insideout.plot import plot_arrangement, plot_chambers, plot_dilate, plot_function, plot_roots
 from insideout.plot.canvas import pyplot
+from insideout.reductions.problem import CountingProblem
 
 _DEFAULT_DILATE = 6
 
@@ -31,6 +32,8 @@ _DEFAULT_DILATE = 6
 @click.option("--graph", is_flag=True, help="Draw the polytope's function, and not a dilate.")
 @click.option("--roots", is_flag=True, help="Draw the function's roots in the complex plane.")
 @options.at
+@click.option("--parameter", metavar="NAME", help="The parameters of a statement.")
+@options.substitute
 @click.option("-o", "--out", required=True, metavar="PATH", help="The picture: .png, .svg or .pdf.")
 @options.running
 def plot(
@@ -42,9 +45,13 @@ def plot(
     roots: bool,
     ks: list[int],
     out: str,
+    parameter: str | None,
+    substitute: list[dict[str, str]],
     **flags: Any,
 ) -> int:
     """Draw a dilate of dimension up to 3, an arrangement of lines, a function or its roots.
+
+    For a statement with two parameters, draw the chambers of its formula.
 
     \b
     Examples:
@@ -58,18 +65,31 @@ def plot(
     figures = pyplot()
     item = single_item(source, format, wants_complex=bool(name or polytope))
     with counting_options(flags) as shared:
-        if name is not None or graph or roots:
+        item = with_problem_flags(item, polytope, {"parameter": parameter})
+        thing = None if name else geometry_of(item, polytope)
+        if isinstance(thing, CountingProblem) and (len(thing.parameters) > 1 or substitute):
+            if graph or roots or len(ks) > 1:
+                raise InputError(
+                    "with several parameters the picture shows the chambers, up to one --at K"
+                )
+            formula = thing.formula(**shared)
+            for forms in substitute:
+                formula = formula.substitute(**forms)
+            ax = plot_chambers(formula, ks[0] if ks else None)
+        elif substitute:
+            raise InputError("--substitute needs a statement")
+        elif name is not None or graph or roots:
             function: Any = (
                 FUNCTIONS[name](require_complex(item, item.load()[0]), **shared)
                 if name is not None
-                else geometry_answer(
-                    geometry_of(item, polytope), Request(()), None, shared
-                ).function
+                else thing.ehrhart_quasipolynomial(**shared)
+                if isinstance(thing, CountingProblem)
+                else geometry_answer(thing, Request(()), None, shared).function
             )
             ax = plot_roots(function) if roots else plot_function(function, ks or range(-6, 7))
         elif len(ks) > 1:
             raise InputError("a dilate needs one k; for a function over a range, add --graph")
-        elif isinstance(thing := geometry_of(item, polytope), Arrangement):
+        elif isinstance(thing, Arrangement):
             ax = plot_arrangement(thing)
         else:
             ax = plot_dilate(thing, ks[0] if ks else _DEFAULT_DILATE)

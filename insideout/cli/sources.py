@@ -27,11 +27,14 @@ from insideout.formats.text.source import Source, located, open_source, printabl
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.reading import DILATION
+from insideout.reductions.declarations import declarations
 from insideout.reductions.problem import CountingProblem
 from insideout.reductions.statement import USUAL_PARAMETERS
 
 logger = logging.getLogger("insideout")
 
+# What a saved result may hold, from the kind that knows the most.
+_SAVED_KINDS = ("series", "formula", "quasipolynomial")
 CONSTRUCTIONS: dict[str, Callable[[Any], Any]] = {
     "coloring": coloring_polytope,
     "tension": tension_polytope,
@@ -181,8 +184,9 @@ def with_problem_flags(item: Item, construction: str | None, flags: dict[str, An
         with located(item.name):
             if isinstance(thing, CountingProblem):
                 own = {"weight": thing._weight_text, "up_to": thing._map_texts}
-                known = {"variables": thing.variables, "parameter": thing.parameters, **own}
-                return CountingProblem(thing._lines, **known | given), ""
+                known = {"variables": thing.variables, "parameter": [], **own}
+                names = [] if "parameter" in given else declarations(thing.parameters, thing._free)
+                return CountingProblem([*names, *thing._lines], **known | given), ""
             if not isinstance(thing, str | Polytope | InsideOutPolytope):
                 raise InputError("--weight, --up-to and --parameter need a statement or a polytope")
             return CountingProblem(thing, **given), ""
@@ -195,17 +199,15 @@ def saved_function(name: str, field: str | None) -> Any:
     if not os.path.isfile(name) or not (source := open_source(name)).data.lstrip().startswith(b"{"):
         return None
     with located(source.name):
-        if not re.search(r'"insideout\.(quasipolynomial|series|result)"', source.text):
+        if not re.search(r'"insideout\.(quasipolynomial|series|formula|result)"', source.text):
             return None
         saved = from_document(json_of(source))
         if not isinstance(saved, dict):
             return saved
         found = {
-            key: part.get("series") or part.get("quasipolynomial")
+            key: next(part[kind] for kind in _SAVED_KINDS if kind in part)
             for key, part in [("", saved), *saved.items()]
-            if isinstance(part, dict)
-            and field in (None, key)
-            and {"series", "quasipolynomial"} & part.keys()
+            if isinstance(part, dict) and field in (None, key) and part.keys() & set(_SAVED_KINDS)
         }
         if len(found) != 1:
             raise InputError(f"it holds {len(found)} such functions; choose one with --function")
