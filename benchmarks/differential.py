@@ -18,7 +18,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from trials import geometric, loops, statements
+from trials import formulas, geometric, loops, statements
 
 import insideout as io
 from insideout.errors import DoubtWarning
@@ -34,10 +34,11 @@ SHARES = {
     "lone polytopes": (geometric.check_lone_polytope, 7),
     "statements": (statements.check_statement, 14),
     "orbits": (statements.check_orbits, 1),
-    "subsets": (loops.check_subsets, 24),
+    "formulas": (formulas.check_formula, 10),
+    "subsets": (loops.check_subsets, 19),
     "small boxes": (loops.check_small_box, 4),
     "sweeps": (loops.check_sweep, 20),
-    "arrangements": (loops.check_arrangement, 24),
+    "arrangements": (loops.check_arrangement, 19),
 }
 KINDS = [(kind, check) for kind, (check, share) in SHARES.items() for _ in range(share)]
 # Normaliz leaks, so the workers are replaced from time to time.
@@ -75,8 +76,10 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--kind", choices=SHARES, help="keep only the seeds of this kind")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
+    seeds = [seed for seed in seeds if arguments.kind in (None, KINDS[seed % len(KINDS)][0])]
     total = Counter()
     for start in range(0, len(seeds), CASES_A_POOL):
         with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:

@@ -68,8 +68,7 @@ def other_kinds(seed):
         planes = io.Arrangement(vectors(n, polytope.ambient_dim, size))
         return io.InsideOutPolytope(polytope, planes)
 
-    def statement(text):
-        return io.CountingProblem(text)
+    statement = io.CountingProblem
 
     chordal = networkx.complete_graph(8)
     for v in range(8, 150):
@@ -128,6 +127,13 @@ def other_kinds(seed):
         ),
         "15 clauses, k = 6": partial(statement(["1 <= a, b, c, d, e, f <= k", *apart]).count, 6),
         "slices up to 100": statement("0 <= x, y <= k; x + y <= 100").ehrhart_series,
+        "slices up to 100,000": statement("0 <= x, y <= k; x + y <= 100000").ehrhart_series,
+        "slices of period 300,007": statement(
+            "0 <= x; 300007x <= k + 5; x + 3 <= k"
+        ).ehrhart_series,
+        "a weight of degree 12": statement(
+            "0 <= x <= y <= z <= k", weight="(x + y + z)^12"
+        ).ehrhart_series,
         "fat slices": statement(
             "0 <= x, y, z, w; x + y + z + w <= 900k + 7; x <= 500k + 3; y <= 400k - 5"
         ).ehrhart_series,
