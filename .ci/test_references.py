@@ -5,6 +5,7 @@ CI runs this when INSIDEOUT_REFERENCES names the folder that holds them.
 
 import json
 import os
+from io import StringIO
 from pathlib import Path
 
 import networkx
@@ -160,3 +161,18 @@ def test_inputs_that_once_failed(case):
         assert f"format='{format}'" in str(error)
         thing = read(path, format)
     assert (io.modular_chromatic(thing)(3) if is_graph else thing.count(1)) == case["answer"]
+
+
+@cases("reference/parametric.json")
+def test_formulas_in_several_parameters(case):
+    formula = io.CountingProblem(case["relations"], parameter=case["parameters"]).formula()
+    assert [[point, formula(*point)] for point, _ in case["values"]] == case["values"]
+    assert len(formula.pieces) <= (case["isl_pieces"] or len(formula.pieces))
+    assert len(formula.pieces) == case.get("published_chambers", len(formula.pieces))
+
+
+@cases("peers/barvinok/index.json")
+def test_the_files_of_barvinok(case):
+    for source in (ROOT / "peers" / "barvinok" / case["file"], StringIO(case["isl"])):
+        formula = io.read_polytope(source).formula()
+        assert [[point, formula(*point)] for point, _ in case["values"]] == case["values"]

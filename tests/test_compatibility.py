@@ -54,6 +54,8 @@ def interface():
         io.is_quasi_unimodular(X),
         catalog.get("torus").homology(0),
     ]
+    piece = io.CountingProblem("1 <= x <= n").formula().pieces[0]
+    results += [piece, piece.function]
     results += [io.check_claim(io.modular_flow(X), [0])]
     for module in (io, catalog, insideout.plot, io.polytopes):
         prefix = "" if module is io else module.__name__.removeprefix("insideout.") + "."
@@ -192,3 +194,14 @@ def test_the_kept_series_have_their_confirmed_terms(path):
         return
     terms = kept["series"].coefficients(45)
     assert {k: terms[int(k)] for k in kept["confirmed"]} == kept["confirmed"]
+
+
+@pytest.mark.parametrize(("name", "weight"), [("pieces", None), ("fibres", "a b")])
+def test_checkpoints_of_series_with_constants_resume(name, weight):
+    shutil.copyfile(STORED / f"checkpoint-1-{name}.sqlite", "run")
+    text = "1 <= a, b, c, d <= k; distinct(a, b, c, d); a + b != c + 3; a - d != 2; b + d <= 9"
+    problem, seen = io.CountingProblem(text, weight=weight), []
+    resumed = problem.ehrhart_series(
+        checkpoint="run", progress=lambda *state: seen.append(state[:2])
+    )
+    assert resumed == problem.ehrhart_series() and seen[0] == ("pieces", 32)

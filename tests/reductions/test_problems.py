@@ -241,6 +241,9 @@ def test_the_command(capsys):
     assert capsys.readouterr().out.split("\n")[2:] == [
         "  (k - 2)(k - 3)",
         "  for k >= 2",
+        "  piece by piece:",
+        "    (k - 2)(k - 3)  if k >= 2",
+        "    0               otherwise",
         "  at k = 0: 0",
         "  at k = 5: 6",
         "",
