@@ -89,6 +89,7 @@ class Pool:
                 if message is not None and worker.job is not None:
                     succeeded, value = message
                     if not succeeded:
+                        self.close()  # the caller may go on, and must not meet the other tasks
                         raise value
                     note(*value[1])
                     finished.append((worker.job[0], value[0]))
