@@ -16,6 +16,7 @@ from insideout.algebra.exact import Matrix, Rational, Vector, negated
 from insideout.algebra.lattices import dot, hermite, identity, leading_index, rank
 from insideout.piecewise.points import (
     UndecidedError,
+    few_points,
     may_hold_points,
     nonzero_slice,
     some_point,
@@ -41,12 +42,17 @@ class _Thin(NamedTuple):
     function: Quasi
     point: Vector | None
     value: Rational
+    # All its integer points, if they are few.
+    points: Sequence[Vector] | None = None
 
 
 def _thin(zone: Zone, function: Quasi) -> list[_Thin]:
     """Describe a zone, unless it has no integer point."""
     if (closed := zone.tightened()) is None:
         return []
+    if (points := few_points(closed)) is not None:
+        middle = points[len(points) // 2 :][:1]
+        return [_Thin(closed, function, point, function(point), points) for point in middle]
     try:
         point = some_point(closed, _DEPTH)
     except UndecidedError:
@@ -57,6 +63,8 @@ def _thin(zone: Zone, function: Quasi) -> list[_Thin]:
 def _agrees(function: Quasi, thin: _Thin) -> bool:
     if thin.point is not None and function(thin.point) != thin.value:
         return False
+    if thin.points is not None:
+        return all(function(point) == thin.function(point) for point in thin.points)
     with suppress(UndecidedError):
         return nonzero_slice(function - thin.function, thin.zone) is None
     return False

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, product
+from math import prod
 
 from insideout.algebra.exact import Matrix, Vector, negated, primitive
 from insideout.algebra.lattices import (
@@ -28,6 +29,7 @@ from insideout.piecewise.zones import Zone, zone_of
 MAX_SLICES = 20_000
 # If a wall has no integer point, one is sought within so many steps of it.
 _WALL_REACH = 4
+_SMALL_BOX = 100
 
 
 class UndecidedError(LimitError):
@@ -124,7 +126,28 @@ def points_at_walls(zones: Iterable[Matrix], n: int, depth: int) -> Iterator[Vec
                     yield near
 
 
+def few_points(zone: Zone) -> list[Vector] | None:
+    """List the integer points of a zone that fits in a small box; None for any other."""
+    if zone.lines or not all(ray[-1] for ray in zone.rays):
+        return None
+    ends = [
+        (
+            min(-(-ray[j] // ray[-1]) for ray in zone.rays),
+            max(ray[j] // ray[-1] for ray in zone.rays),
+        )
+        for j in range(zone.n)
+    ]
+    if prod(max(0, high + 1 - low) for low, high in ends) > _SMALL_BOX:
+        return None
+    if any(high < low for low, high in ends):
+        return []
+    box = product(*[range(low, high + 1) for low, high in ends])
+    return [point for point in box if zone.holds((*point, 1))]
+
+
 def may_hold_points(zone: Zone) -> bool:
+    if not zone.is_wide and (points := few_points(zone)) is not None:
+        return bool(points)
     try:
         return zone.is_wide or next(wide_slices(zone), None) is not None
     except UndecidedError:
