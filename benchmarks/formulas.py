@@ -19,7 +19,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
 
-ISL_SECONDS, REACH_SECONDS, LONG_FOR_ISL, ALLOWANCE = 30, 1800, 0.4, 0.05
+ISL_SECONDS, REACH_SECONDS, LONG_FOR_ISL, ALLOWANCE = 20, 1800, 0.4, 0.05
 N_POINTS = 20
 
 

@@ -128,8 +128,8 @@ def other_kinds(seed):
         "15 clauses, k = 6": partial(statement(["1 <= a, b, c, d, e, f <= k", *apart]).count, 6),
         "slices up to 100": statement("0 <= x, y <= k; x + y <= 100").ehrhart_series,
         "slices up to 100,000": statement("0 <= x, y <= k; x + y <= 100000").ehrhart_series,
-        "slices of period 300,007": statement(
-            "0 <= x; 300007x <= k + 5; x + 3 <= k"
+        "slices of a cross-polytope": statement(
+            "|a| + |b| + |c| + |d| + |e| + |f| + |g| <= k; a <= 2"
         ).ehrhart_series,
         "a weight of degree 12": statement(
             "0 <= x <= y <= z <= k", weight="(x + y + z)^12"

@@ -16,7 +16,8 @@ import insideout as io
 from insideout import CountingProblem, InputError, LimitError, PiecewiseQuasiPolynomial
 from insideout.cli.app import run
 from insideout.errors import DoubtWarning
-from insideout.routes import Route, forcing, without
+from insideout.routes import Route, forcing, tracing, without
+from insideout.running.run import Run
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
 from formulas import kostant, riders, tables
@@ -181,6 +182,29 @@ def test_what_is_too_large_is_refused_and_counts_go_on():
 def test_another_method_is_no_cross_check():
     with pytest.warns(DoubtWarning, match="parametric cones"):
         CountingProblem(ROOKS).formula(method="sweep")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 <= x; 200003x <= k + 5; x + 3 <= k",
+        "|a| + |b| + |c| + |d| + |e| + |f| + |g| <= k; a <= 2",
+    ],
+    ids=["a long period", "degenerate vertices"],
+)
+def test_normaliz_takes_the_series_that_the_cones_cannot(text):
+    problem = CountingProblem(text)
+    with tracing() as trace:
+        series = problem.ehrhart_series()
+    assert Route.NORMALIZ_SLICES in trace
+    assert series.coefficients(5) == [len(list(problem.points(k))) for k in range(5)]
+
+
+def test_a_run_goes_on_after_a_step_has_failed_in_its_worker():
+    with Run({"timeout": 20, "workers": 1}, None) as services:
+        with pytest.raises(io.InsideOutError, match="literal"):
+            services.call(int, "x")
+        assert services.call(int, "7") == 7
 
 
 def test_constants_cost_nothing():

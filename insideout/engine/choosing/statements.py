@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from insideout.algebra.exact import Matrix
-from insideout.algebra.generating import ZERO, GeneratingFunction
+from insideout.algebra.generating import ZERO, GeneratingFunction, Plain
 from insideout.algebra.lattices import essential, identity, typical_determinant
 from insideout.backends import normaliz
 from insideout.engine.choosing.chooser import carried_out, choose, rehearsing, settled
@@ -45,11 +45,16 @@ class _Polyhedron:
         return f"dimension {self.dim}"
 
     def placeholder(self) -> Any:
-        return ZERO
+        return ZERO.plain()
 
 
 def _guarded_sum(rows: Matrix) -> GuardedSum:
     return Summer().of(Family(len(rows[0]) - 2, 1, rows))
+
+
+def _by_normaliz(rows: Matrix) -> Plain:
+    series, delay = normaliz.graded_points(rows)
+    return series.delayed(delay).plain()
 
 
 class _SlicedByCones(Way[_Polyhedron]):
@@ -61,7 +66,7 @@ class _SlicedByCones(Way[_Polyhedron]):
         each = _STEPS_A_VERTEX + _STEPS_A_CLASS * longest
         return Estimate(prices.steps(each * job.lifted.n_edges_guessed()))
 
-    def run(self, run: Run, job: _Polyhedron, prepared: None) -> GeneratingFunction:
+    def run(self, run: Run, job: _Polyhedron, prepared: None) -> Plain:
         try:
             terms = run.call(_guarded_sum, job.rows)
         except (TooLargeError, PeriodLimitError):
@@ -69,7 +74,7 @@ class _SlicedByCones(Way[_Polyhedron]):
         series, divisor = series_of(terms)
         if divisor != 1:
             raise ConsistencyError("the vertices' shares do not add up to integers")
-        return series
+        return series.plain()
 
 
 class _SlicedByNormaliz(Way[_Polyhedron]):
@@ -84,9 +89,8 @@ class _SlicedByNormaliz(Way[_Polyhedron]):
         seconds = prices.points(typical_determinant(spanning) * n_simplices)
         return Estimate(seconds + prices.steps(_STEPS_A_CALL))
 
-    def run(self, run: Run, job: _Polyhedron, prepared: None) -> GeneratingFunction:
-        series, delay = run.call(normaliz.graded_points, job.rows)
-        return series.delayed(delay)
+    def run(self, run: Run, job: _Polyhedron, prepared: None) -> Plain:
+        return run.call(_by_normaliz, job.rows)
 
 
 def series_of_slices(rows: Matrix) -> GeneratingFunction:
@@ -99,7 +103,7 @@ def series_of_slices(rows: Matrix) -> GeneratingFunction:
     # Normaliz cannot be interrupted, so it starts only in a race, or where the cones decline.
     with rehearsing(None), closing(run):
         choice = choose([_SlicedByNormaliz(), cones], job)._replace(may_race=is_long)
-        series: GeneratingFunction = carried_out(run, choice, preempt=is_long)
+        series = GeneratingFunction.from_plain(carried_out(run, choice, preempt=is_long))
     return series.scaled(factor)
 
 
