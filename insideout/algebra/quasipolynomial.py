@@ -142,7 +142,7 @@ class QuasiPolynomial:
         return tuple(map(from_flint, polynomial.coeffs()))
 
     def substitute(self, a: int, b: int = 0) -> QuasiPolynomial:
-        """Return k ↦ f(a·k + b), for integers a and b.
+        """Return k ↦ f(a·k + b), for integers a and b; `agrees_from` follows only if a > 0.
 
         Examples
         --------

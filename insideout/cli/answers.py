@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -116,7 +117,7 @@ def _series_answer(problem: CountingProblem, request: Request, options: dict[str
     if series.agrees_from > 1 and not request.values_only:
         formula = formula_of(series, *problem.parameters)
         with suppress(LimitError):
-            formula = problem.formula(**options) if formula is None else formula
+            formula = problem._pieces(options) if formula is None else formula
     return replace(answer, values=values, agrees_from=series.agrees_from, formula=formula)
 
 
@@ -124,6 +125,8 @@ def _problem_answer(problem: CountingProblem, request: Request, options: dict[st
     needs_formula = request.points or request.substitutions or request.in_pieces
     if len(problem.parameters) > 1 or needs_formula or (problem._free and not request.series):
         return _formula_answer(problem, request, options)
+    if problem._doubt:
+        logging.getLogger("insideout").warning("%s", problem._doubt)
     if not problem.parameters:
         if request.ks or request.series:
             raise InputError("the statement has no parameter, so --at and --series do not apply")

@@ -13,11 +13,20 @@ from insideout.algebra.documents import document
 from insideout.cli import options, status
 from insideout.cli.answers import Request, geometry_answer
 from insideout.cli.options import Command, counting_options
-from insideout.cli.sources import geometry_of, require_complex, single_item, with_problem_flags
+from insideout.cli.sources import (
+    Item,
+    geometry_of,
+    require_complex,
+    saved_function,
+    single_item,
+    with_problem_flags,
+)
 from insideout.complexes.functions import FUNCTIONS
 from insideout.errors import InputError
+from insideout.formats.text.source import printable
 from insideout.formats.writing import SUFFIXES, write_polytope
 from insideout.geometry.arrangement import Arrangement
+from insideout.piecewise.function import PiecewiseQuasiPolynomial
 from insideout.plot import plot_arrangement, plot_chambers, plot_dilate, plot_function, plot_roots
 from insideout.plot.canvas import pyplot
 from insideout.reductions.problem import CountingProblem
@@ -63,16 +72,23 @@ def plot(
         raise InputError("--function cannot be combined with --polytope")
     os.environ["MPLBACKEND"] = "agg"
     figures = pyplot()
-    item = single_item(source, format, wants_complex=bool(name or polytope))
+    saved = saved_function(source, None) if not name else None
+    item = (
+        Item(printable(source), lambda: (saved, ""))
+        if isinstance(saved, PiecewiseQuasiPolynomial)
+        else single_item(source, format, wants_complex=bool(name or polytope))
+    )
     with counting_options(flags) as shared:
         item = with_problem_flags(item, polytope, {"parameter": parameter})
         thing = None if name else geometry_of(item, polytope)
-        if isinstance(thing, CountingProblem) and (len(thing.parameters) > 1 or substitute):
+        if isinstance(thing, PiecewiseQuasiPolynomial) or (
+            isinstance(thing, CountingProblem) and (len(thing.parameters) > 1 or substitute)
+        ):
             if graph or roots or len(ks) > 1:
                 raise InputError(
                     "with several parameters the picture shows the chambers, up to one --at K"
                 )
-            formula = thing.formula(**shared)
+            formula = thing.formula(**shared) if isinstance(thing, CountingProblem) else thing
             for forms in substitute:
                 formula = formula.substitute(**forms)
             ax = plot_chambers(formula, ks[0] if ks else None)

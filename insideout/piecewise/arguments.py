@@ -37,6 +37,8 @@ def point_of(names: Sequence[str], values: Sequence[Any], named: Mapping[str, An
 
 def affine_form(tree: Tree) -> Form:
     kind, *parts = tree
+    if kind == "number" and not isinstance(parts[0], int | Fraction):
+        raise InputError("it is not rational")
     if kind in ("number", "name"):
         return {"": parts[0]} if kind == "number" else {parts[0]: 1}
     forms = [affine_form(part) for part in parts] if kind != "call" else []

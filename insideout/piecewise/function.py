@@ -59,7 +59,8 @@ class PiecewiseQuasiPolynomial:
     `CountingProblem.formula` gives one. The pieces are disjoint unions of polyhedra, and outside
     them the function is 0. Call it with values in order or by name. It supports ``+``, ``-`` and
     ``==`` with its own kind, matching parameters by name, and with rational numbers; and ``*`` and
-    ``/`` by a number. Equal functions may be cut into different pieces.
+    ``/`` by a number. A parameter may then be negative only if both sides allow it.
+    Equal functions may be cut into different pieces.
 
     Attributes
     ----------
@@ -136,7 +137,8 @@ class PiecewiseQuasiPolynomial:
         if not isinstance(other, PiecewiseQuasiPolynomial):
             return None
         names = list(dict.fromkeys(self.parameters + other.parameters))
-        free, units = [*self._free, *other._free], identity(len(names) + 1)
+        signed = {name for f in (self, other) for name in f.parameters if name not in f._free}
+        free, units = [name for name in names if name not in signed], identity(len(names) + 1)
         terms = (
             (factor, *term)
             for factor, f in ((1, self), (sign, other))
@@ -199,6 +201,9 @@ class PiecewiseQuasiPolynomial:
         kept = [name for name in self.parameters if name not in values]
         forms = [form_of(values[x], x) if x in values else {x: 1} for x in self.parameters]
         used = dict.fromkeys([*kept, *[name for form in forms for name in form if name]])
+        for name in used.keys() - set(self.parameters):
+            if len(name) > 1 and set(name) <= {*self.parameters, *used}:
+                raise InputError(f"{name!r} looks like a product, which is not linear")
         names = [
             *[x for x in self.parameters if x in used],
             *[x for x in used if x not in self.parameters],

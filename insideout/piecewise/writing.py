@@ -14,7 +14,11 @@ from insideout.piecewise.quasi import affine
 from insideout.piecewise.steps import FLOOR, Case, Step, Written, factored
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi psi"
-_ISL_WORDS = "and or not exists implies min max mod floor ceil true false rat infty infinity nan"
+_GREEK += " pi chi omega ell"
+_ISL_WORDS = (
+    "and or not exists implies min max mod floor ceil floord ceild true false rat infty nan"
+)
+_ISL_WORDS += " infinity"
 
 
 def _signed_sum(terms: Sequence[tuple[bool, str]]) -> str:

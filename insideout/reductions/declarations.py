@@ -50,9 +50,9 @@ def _names(value: Any, place: str) -> list[str]:
 def _parameters(value: Any) -> tuple[list[str], list[str]]:
     """Give the declared parameters, and those of them that may be negative."""
     text, is_free = _ANY_SIGN.subn("", value) if isinstance(value, str) else (value, 0)
+    if isinstance(text, str) and re.search(r"\sin\b", text):
+        raise InputError("parameter: only 'in Z' may end the line; give bounds as relations")
     names = _names(text, "parameter")
-    if "in" in names:
-        raise InputError("parameter: only 'in Z' may follow the names; give bounds as relations")
     return names, names * is_free
 
 
@@ -79,7 +79,7 @@ def declarations(parameters: Sequence[str], free: Sequence[str]) -> list[str]:
 def sorted_out(relations: Any, variables: Any, parameter: Any) -> Declared:
     names = None if variables is None else _names(variables, "variables")
     parameters, free = (None, []) if parameter is None else _parameters(parameter)
-    stated = []
+    argument, stated = (parameters or [], free), []
     if isinstance(relations, Polytope | InsideOutPolytope):
         if names is not None or parameters is not None:
             raise InputError("a polytope has the variables x1, x2, ... and the parameter k")
@@ -99,6 +99,8 @@ def sorted_out(relations: Any, variables: Any, parameter: Any) -> Declared:
                     free = [x for _, own in stated for x in own]
                 else:
                     lines.append((place, part.strip()))
+    if set(argument[0]) == set(parameters or ()) and argument[0]:
+        parameters, free = argument[0], [*argument[1], *free]
     given_names = [
         x
         for given in (variables, parameter)

@@ -16,10 +16,11 @@ from insideout.geometry.reading import natural_order
 from insideout.geometry.statements import Form
 from insideout.reductions.cases import UnboundedError, require_bounded
 from insideout.reductions.linear import Linearizer, Raw, condition_of
-from insideout.reductions.logic import AND, AT_LEAST, Condition, joined
+from insideout.reductions.logic import AND, AT_LEAST, ZERO_AT, Condition, conjuncts, joined
 from insideout.reductions.syntax import parse_formula
 
 USUAL_PARAMETERS = ("k", "n", "m", "t", "q", "N")
+_SIZES = ("n", "m", "N")
 MAX_VARIABLES = 500
 # Statements, each with the place that an error names.
 Lines = Sequence[tuple[str, str]]
@@ -94,6 +95,18 @@ class Statement:
             condition_of((AND, raw), columns) for raw in (*raws, linearizer.definitions)
         ]
         return formulas, definitions, len(unknowns)
+
+    def doubt_of_parameters(self) -> str:
+        """Name a variable that readers may take for a parameter: a size, or the value of a sum."""
+        equations = [row for kind, row in conjuncts(self.formula) if kind == ZERO_AT]
+        for j, name in enumerate(self.variables):
+            if name in _SIZES or (name in USUAL_PARAMETERS and any(row[j] for row in equations)):
+                return (
+                    f"{name} is summed over, but could be a parameter; say which is meant, with a "
+                    f"line 'parameter {', '.join(sorted((*self.parameters, name)))}' or 'variables "
+                    f"{', '.join(self.variables)}'"
+                )
+        return ""
 
     def require_finite(self) -> None:
         width = self.n + len(self.parameters) + 1

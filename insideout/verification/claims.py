@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -68,9 +69,10 @@ def result_to_compare(
 ) -> EhrhartSeries | PiecewiseQuasiPolynomial:
     """Prefer the series, with which a wrong claim gets a hint."""
     needs_pieces = problem._free or problem._has_large_constant or has_conditions(claim)
-    if len(problem.parameters) == 1 and not needs_pieces:
+    is_split = isinstance(claim, str) and re.search(r"(?i)\b(?:min|max|abs)\b", claim)
+    if len(problem.parameters) == 1 and not needs_pieces and not is_split:
         return problem.ehrhart_series(**options)
-    return problem.formula(**options)
+    return problem._pieces(options) if len(problem.parameters) == 1 else problem.formula(**options)
 
 
 def check_claim(
@@ -141,7 +143,7 @@ def check_claim(
     proved = False
     if isinstance(claim, str | QuasiPolynomial) or getattr(claim, "is_scalar", False):
         formula = claim if isinstance(claim, QuasiPolynomial) else Formula(claim)
-        claimed, length = cache(formula), _SAMPLE_VALUES
+        claimed, length = cache(formula), _SAMPLE_VALUES + len(first_terms)
         shape = formula if isinstance(formula, QuasiPolynomial) else formula.shape()
         if shape is not None:
             # Two quasipolynomials that agree on this many consecutive values are equal.

@@ -48,7 +48,7 @@ Values = Callable[[Vector], Rational | None]
 _CONDITION = re.compile(r",?\s+(?:(?:if|for|when)\b(.*)|otherwise\s*)$")
 _MAX_PROOF_VALUES, _MAX_CLASSES, _MAX_BRANCHES = 40_000, 2000, 256
 _SAMPLE_VALUES = 600
-_DEPTHS = (0, 3, 11)
+_DEPTHS, _FAR, _N_FAR = (0, 3, 11, 997), (40, 300, 3000), 60
 
 
 def has_conditions(claim: Any) -> bool:
@@ -181,12 +181,17 @@ def _exact_difference(
 
 
 def _samples(sums: Iterable[GuardedSum], region: PiecewiseQuasiPolynomial) -> list[Vector]:
-    """List points of the region, small ones first: near the origin, and at the walls."""
+    """List points of the region, small ones first: near the origin, at the walls and far out."""
     n, inside = len(region.parameters), [rows for _, zones in region._parts for rows in zones]
     guards = [tuple(rounded(bound) for bound in guard) for terms in sums for guard in terms]
     zones = [*inside, *[(*rows, *guard) for rows in inside for guard in guards]]
     side = max(2, int(_SAMPLE_VALUES ** (1 / max(n, 1))) // 2)
     found = set(islice(product(range(side), repeat=n), _SAMPLE_VALUES))
+    chooser = random.Random(0)
+    for size in _FAR:
+        found.update(
+            tuple(chooser.randint(-size // 4, size) for _ in range(n)) for _ in range(_N_FAR)
+        )
     for depth in _DEPTHS:
         found.update(islice(points_at_walls(zones, n, depth), _SAMPLE_VALUES // len(_DEPTHS)))
     return sorted((p for p in found if region._value(p)), key=lambda p: (sum(map(abs, p)), p))
@@ -222,7 +227,7 @@ def _cases(claim: Any, names: Sequence[str], offset: int) -> Iterator[tuple[Any,
             raise InputError(
                 f"the case {shown(line.strip())} needs 'if' and a condition, or 'otherwise'"
             )
-        condition = default if match[1] is None else match[1]
+        condition = "0 = 0" if match[1] is None else match[1]
         yield (
             line[: match.start()],
             " and ".join([f"({condition})", *[f"not ({c})" for c in earlier]]),

@@ -29,6 +29,7 @@ from insideout.routes import Route, without
 from insideout.verification.report import Check, Comparison, run_check
 
 _STEPS, _MARGIN, _LAST_K = 150_000, 2, 12
+_MOST_ZEROS = 300
 _WALL_STEPS, _MOST_ZONES, _MOST_POINTS, _SECONDS_A_COUNT = 600_000, 400, 2000, 5
 _MEANINGS: dict[str, Callable[..., Any]] = {
     "sum": lambda *terms: sum(terms),
@@ -167,7 +168,7 @@ def statement_checks(
                 if n_telling or any(zeros[-1][1:]) or not names:
                     yield from zeros
                     zeros, n_telling = [], n_telling + 1
-                if n_telling >= _LAST_K * effort:
+                if n_telling >= _LAST_K * effort or len(zeros) > _MOST_ZEROS * effort:
                     return
 
     def count(values: Vector) -> Any:
@@ -190,7 +191,7 @@ def statement_checks(
     @cache
     def formula() -> PiecewiseQuasiPolynomial:
         known = given.get("count")
-        return known if isinstance(known, PiecewiseQuasiPolynomial) else problem.formula(**options)
+        return known if isinstance(known, PiecewiseQuasiPolynomial) else problem._pieces(options)
 
     def at_walls(wanted: Callable[[Vector], Any], depths: Sequence[int]) -> Iterator[Comparison]:
         """Compare near the origin too, which may show a missing piece; small values go first."""

@@ -248,7 +248,7 @@ def _checks_of(
             if _was_skipped(checks, f"{side}-values")
             for k in _SECOND_KS[: 1 if side == "closed" else 2]
         ]
-    if isinstance(X, QuasiPolynomial | EhrhartSeries):
+    if isinstance(X, QuasiPolynomial | EhrhartSeries | PiecewiseQuasiPolynomial):
         raise InputError("verify takes the problem, and not its result; pass that in functions=")
     X = as_complex(X)
     if len(X.ridges) * len(X.facets) > _MAX_ENTRIES * effort:

@@ -131,7 +131,7 @@ def test_arithmetic_matches_parameters_by_name():
     assert (f + CountingProblem("1 <= x <= k").formula())(m=3, n=5, k=2) == 14
     assert f.substitute(n=4)(9) == 32 and f.substitute(m=2, n=3)() == 4
     assert pickle.loads(pickle.dumps(f)) == f
-    for bad in ({"k": 1}, {"m": "k^2"}, {"m": "k/2"}, {"m": 0.5}):
+    for bad in ({"k": 1}, {"m": "k^2"}, {"m": "k/2"}, {"m": 0.5}, {"m": "2mn"}):
         with pytest.raises(InputError):
             f.substitute(**bad)
     with pytest.raises(InputError, match="one value for each of m, n"):
@@ -258,6 +258,40 @@ def test_claims_in_several_names():
             io.check_claim(f, claim)
 
 
+@pytest.mark.parametrize(
+    ("text", "claim"),
+    [
+        ("parameter n in Z; 1 <= x <= |n|", "n if n >= 0; 0 otherwise"),
+        ("0 <= x <= m; 0 <= y <= n", "(m + 1)(n + 1) if m >= 1 and n >= 1; 0 otherwise"),
+        ("0 <= x <= m; 0 <= y <= n", "(m + 1)(n + 1) + floor(n/45)"),
+        ("0 <= x <= m; 0 <= y <= n", "(m + 1)(n + 1) + max(I, m)"),
+        ("0 <= x <= m; 3x <= n", "min(m, floor(n/3), 20) + 1"),
+        ("0 <= x <= k; x <= 500", "min(k, 400) + 1"),
+    ],
+)
+def test_claims_that_are_false_only_somewhere(text, claim):
+    assert not io.check_claim(CountingProblem(text), claim)
+
+
+@pytest.mark.parametrize(
+    "text", ["0 <= x, y <= m; x + y = n", "0 <= x <= m; 0 <= y <= n; x + y = k"]
+)
+def test_a_name_that_could_be_a_parameter_is_not_summed_over_unasked(text):
+    with pytest.raises(InputError, match="could be a parameter"):
+        CountingProblem(text).formula()
+    assert CountingProblem("0 <= k < n").formula()(5) == 5
+    assert (
+        CountingProblem("parameter m, n; m <= x <= n", parameter="n, m in Z").formula()(2, -1) == 4
+    )
+
+
+def test_a_sum_allows_negative_values_only_where_both_sides_do():
+    free = CountingProblem("parameter m in Z; -3 <= x <= m").formula()
+    assert (free + 1)(-1) == 4
+    with pytest.raises(InputError, match="at least 0"):
+        (CountingProblem(ROOKS).formula() + free)(-1, 0)
+
+
 def test_verify_finds_an_error_that_lies_on_a_wall():
     problem = CountingProblem(ROOKS)
     assert io.verify(problem)["formula"].status == "passed"
@@ -299,6 +333,9 @@ def test_isl_is_read_as_isl_reads_it(text, count):
     [
         ("[n] -> { [i] : exists j : i = 2j and 0 <= i <= n }", None, "exists"),
         ("[n] -> { [i] -> [j] : 0 <= i <= j <= n }", None, "map"),
+        ("[n] -> { [i] : 0 <= i < n/2 }", None, "fractions"),
+        ("[n] -> { [i, j] : 0 <= i < n, 0 <= j < n }", None, "comma"),
+        ("[n] -> { : n > 0 }", None, "expected a tuple"),
         ("[n] -> { [i] : 0 <= i <= m }", None, "'m' is neither"),
         ("[n] -> { A[i] : 0 <= i <= n; B[i] : 0 <= i <= n }", None, "one name"),
         ("[n] -> { [i] : 0 <= i <= n } * { [i] : i > 2 }", None, "nothing else"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError
@@ -14,7 +15,10 @@ from insideout.reductions.syntax import FUNCTIONS, KEYWORDS
 # An assignment or the `card` of iscc, the parameters, and the body.
 _OPENING = r"\s*(?:\w+\s*:=\s*)?(?:card\s*)?(?:\[([^\[\]]*)\]\s*->\s*)?\{"
 SIGNATURE = re.compile(
-    r"\A(?:\s|#.*)*+" + _OPENING + r"\s*(?:rat\s*:\s*)?\w*\s*\[[^{}]*?\]\s*(?::|->)"
+    r"\A(?:\s|#.*)*+"
+    + _OPENING
+    + r"\s*(?:rat\s*:\s*)?\w*\s*\[[^{}]*?\]\s*(?::|->)"
+    + r"|\A(?:\s|#.*)*+\[[\w\s,']*\]\s*->\s*\{"
 )
 _SET = re.compile(_OPENING + r"([^{}]*)\}\s*;?\s*")
 _TOKEN = re.compile(r"[A-Za-z_]\w*'*|\d+|<<=?|>>=?|[<>!=]=|->|&&|\|\||/\\|\\/|//|\S")
@@ -29,6 +33,7 @@ _SPELLINGS = {
     "]": ")",
 }
 _WORDS = {"and", "or", "not", "implies", "mod", "min", "max", "floor", "ceil", "true", "false"}
+_COMPARISONS = ("<", ">", "=", "<=", ">=", "==", "!=")
 _SIGNS = {*"+-*/^(),<>=", "<=", ">=", "==", "!=", "//", *_SPELLINGS}
 
 
@@ -83,6 +88,34 @@ def _last_operand(words: list[str]) -> list[str]:
     return operand
 
 
+def _refuse_surprises(tokens: Sequence[str], variables: Sequence[str]) -> None:
+    """Stop where isl reads a chain of comparisons otherwise than its author may think."""
+    chains: list[list[str]] = [[]]
+    are_calls: list[bool] = []  # for each open bracket
+    for before, token in pairwise(["", *tokens]):
+        if token in "([":
+            are_calls.append(token == "[" or before in ("floor", "ceil", "min", "max"))
+        elif token in ")]":
+            del are_calls[-1:]
+        elif _SPELLINGS.get(token, token.lower()) in ("and", "or", "implies"):
+            chains.append([])
+        elif not any(are_calls):
+            chains[-1].append(token)
+    for chain in chains:
+        if "/" in chain and {"<", ">", "!="} & set(chain):
+            raise InputError("isl takes a < b for a + 1 <= b even with fractions; clear them")
+        signs = [i for i, token in enumerate(chain) if token in _COMPARISONS]
+        for left, right in pairwise(signs):
+            between = chain[left + 1 : right]
+            is_list = (
+                set(between[::2]) <= set(variables)
+                and len(signs) == 2
+                and chain[0] not in variables
+            )
+            if "," in between and not is_list:
+                raise InputError("in isl a comma makes a list, and never means 'and'; write 'and'")
+
+
 def _translated(tokens: Sequence[str], names: dict[str, str]) -> str:
     words: list[str] = []
     rest = iter(tokens)
@@ -127,6 +160,7 @@ def _conditions(
                 continue
             entry = entry[2:]
         found.append(f"{variable} = ({_translated(entry, names)})")
+    _refuse_surprises(condition, [name for name in names if names[name] in variables])
     return found + [f"({_translated(condition, names)})"] * bool(condition)
 
 
