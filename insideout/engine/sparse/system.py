@@ -1,0 +1,178 @@
+"""Rows as the sparse sweep takes them: a domain for each variable, and conditions on several."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from math import gcd
+from typing import NamedTuple
+
+from insideout.algebra.exact import Vector
+from insideout.algebra.lattices import Rows
+
+Terms = tuple[tuple[int, int], ...]
+Interval = tuple[int | None, int | None]
+
+# The width of a condition, where it is not a number: its value is at least 0, is not 0, or is kept.
+UNBOUNDED, NONZERO, KEPT = -1, -2, -3
+_VISITS_A_ROW = 40
+
+
+class Domain(NamedTuple):
+    low: int
+    high: int
+    holes: Vector = ()
+
+    def times(self, sign: int) -> Domain:
+        if sign > 0:
+            return self
+        return Domain(-self.high, -self.low, tuple(-x for x in reversed(self.holes)))
+
+
+class Condition(NamedTuple):
+    """A constant plus terms (variable, coefficient), which must lie between 0 and the width."""
+
+    terms: Terms
+    constant: int
+    width: int
+
+
+class System(NamedTuple):
+    """`stated` has for each variable the bounds that rows of its own gave."""
+
+    domains: dict[int, Domain]
+    conditions: tuple[Condition, ...]
+    stated: dict[int, Interval]
+
+    def shifted(self) -> object:
+        """Give something that is equal for systems that differ by a translation."""
+        boxes = [
+            (j, d.high - d.low, *[x - d.low for x in d.holes]) for j, d in self.domains.items()
+        ]
+        rows = [
+            (t, c + sum(a * self.domains[j].low for j, a in t), w) for t, c, w in self.conditions
+        ]
+        return tuple(boxes), tuple(rows)
+
+
+class NoBoxError(Exception):
+    """The rows do not bound each variable one after another."""
+
+
+def _terms(row: Vector) -> tuple[Terms, int]:
+    return tuple([(j, a) for j, a in enumerate(row[:-1]) if a]), row[-1]
+
+
+def _negated(terms: Terms) -> Terms:
+    return tuple([(j, -a) for j, a in terms])
+
+
+def _ceilings(rows: list[tuple[Terms, int]]) -> dict[tuple[int, bool], int]:
+    """Give the most that x_j can be under the key (j, True), and that of -x_j under (j, False)."""
+    most: dict[tuple[int, bool], int] = {}
+    users = defaultdict(list)
+    for i, (terms, _) in enumerate(rows):
+        for j, a in terms:
+            users[j, a > 0].append(i)
+    pending = deque(sorted(range(len(rows)), key=lambda i: len(rows[i][0])))
+    waiting, visits = set(pending), _VISITS_A_ROW * len(rows)
+    while pending:
+        waiting.remove(i := pending.popleft())
+        terms, constant = rows[i]
+        tops = {j: abs(a) * most[j, a > 0] for j, a in terms if (j, a > 0) in most}
+        top, visits = constant + sum(tops.values()), visits - 1
+        for j, a in terms if len(tops) >= len(terms) - 1 else ():
+            if len(tops) == len(terms) or j not in tops:
+                bound, known = (top - tops.get(j, 0)) // abs(a), most.get((j, a < 0))
+                # Bounds may creep for very long, so in the end only new ones are passed on.
+                if known is None or (bound < known and visits > 0):
+                    most[j, a < 0] = bound
+                    pending += [user for user in users[j, a < 0] if user not in waiting]
+                    waiting.update(users[j, a < 0])
+    return most
+
+
+def _conditions(
+    rows: list[tuple[Terms, int]], stated: dict[int, Interval]
+) -> list[Condition] | None:
+    """Pair opposite inequalities, and drop those that the bounds imply; None if two conflict."""
+    strongest: dict[Terms, int] = {}
+    for terms, constant in rows:
+        scale = gcd(*[a for _, a in terms])
+        terms, constant = tuple([(j, a // scale) for j, a in terms]), constant // scale
+        strongest[terms] = min(constant, strongest.get(terms, constant))
+    found = []
+    for terms, constant in strongest.items():
+        if (other := strongest.get(_negated(terms))) is None:
+            ends = [(a, end) for j, a in terms if (end := stated[j][a < 0]) is not None]
+            if len(ends) < len(terms) or constant + sum(a * end for a, end in ends) < 0:
+                found.append(Condition(terms, constant, UNBOUNDED))
+        elif constant + other < 0:
+            return None
+        elif terms[0][1] > 0:
+            found.append(Condition(terms, constant, constant + other))
+    return found
+
+
+def system_of(
+    inequalities: Rows, equations: Rows, hyperplanes: Rows, n: int, kept: int | None = None
+) -> System | None:
+    """Give None if there is plainly no solution. The value of the variable `kept` is recorded.
+
+    Rows end in their constant, and are nonnegative, zero or nonzero at a solution.
+    """
+    rows = [_terms(tuple(row)) for row in (*inequalities, *equations)]
+    rows += [(_negated(terms), -constant) for terms, constant in rows[len(inequalities) :]]
+    most = _ceilings(rows)
+    if len(most) < 2 * n:
+        raise NoBoxError
+    box = {j: (-most[j, False], most[j, True]) for j in range(n)}
+    if any(low > high for low, high in box.values()):
+        return None
+    fixed = {j: low for j, (low, high) in box.items() if low == high and j != kept}
+
+    def without_fixed(terms: Terms, constant: int) -> tuple[Terms, int]:
+        moved = sum(a * fixed[j] for j, a in terms if j in fixed)
+        return tuple([term for term in terms if term[0] not in fixed]), constant + moved
+
+    rows = [without_fixed(*row) for row in rows]
+    planes = dict.fromkeys(without_fixed(*_terms(tuple(row))) for row in hyperplanes)
+    if ((), 0) in planes or any(not terms and constant < 0 for terms, constant in rows):
+        return None
+    holes = defaultdict(set)
+    for ((j, a),), constant in (plane for plane in planes if len(plane[0]) == 1):
+        holes[j] |= set() if constant % a else {-constant // a}
+    # The other variables of a row may have been fixed only after it was last looked at.
+    own = _ceilings([row for row in rows if len(row[0]) == 1])
+    domains = {}
+    for j in box.keys() - fixed.keys():
+        low, high = (
+            min(most[j, side], own.get((j, side), most[j, side])) for side in (False, True)
+        )
+        if -low > high:
+            return None
+        domains[j] = Domain(-low, high, tuple(sorted(holes[j])))
+    stated = {
+        j: (-own[j, False] if (j, False) in own else None, own.get((j, True))) for j in domains
+    }
+    # An inequality is dropped only if the stated bounds imply it, since the others may be widened.
+    if (conditions := _conditions([row for row in rows if row[0][1:]], stated)) is None:
+        return None
+    conditions += [Condition(*plane, NONZERO) for plane in planes if plane[0][1:]]
+    conditions += [] if kept is None else [Condition(((kept, 1),), 0, KEPT)]
+    return System(dict(sorted(domains.items())), tuple(conditions), stated)
+
+
+def evened_out(system: System) -> System:
+    """Give variables that look alike the same box, since a derived bound may hide a symmetry."""
+    sizes = defaultdict(list)
+    for terms, _, _ in system.conditions:
+        for j, a in terms:
+            sizes[j].append(abs(a))
+    groups = defaultdict(list)
+    for j in system.domains:
+        groups[system.stated[j], tuple(sorted(sizes[j]))].append(j)
+    domains = dict(system.domains)
+    for members in groups.values():
+        low, high = min(domains[j].low for j in members), max(domains[j].high for j in members)
+        domains |= {j: Domain(low, high, domains[j].holes) for j in members}
+    return system._replace(domains=domains)
