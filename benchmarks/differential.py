@@ -18,7 +18,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from trials import formulas, geometric, loops, statements
+from trials import formulas, geometric, loops, statements, twins
 
 import insideout as io
 from insideout.errors import DoubtWarning
@@ -37,7 +37,8 @@ SHARES = {
     "formulas": (formulas.check_formula, 10),
     "subsets": (loops.check_subsets, 19),
     "small boxes": (loops.check_small_box, 4),
-    "sweeps": (loops.check_sweep, 20),
+    "twins": (twins.check_twins, 5),
+    "sweeps": (loops.check_sweep, 15),
     "arrangements": (loops.check_arrangement, 19),
 }
 KINDS = [(kind, check) for kind, (check, share) in SHARES.items() for _ in range(share)]

@@ -32,7 +32,7 @@ class Route(Enum):
     ENUMERATION = "enumeration"
     CONES = "cones"
     NORMALIZ = "Normaliz"
-    DIAGRAM = "decision diagram"
+    SPARSE = "sparse sweep"
     # One of many pieces
     TRIANGULATED_PIECE = "piece by triangulation"
     NORMALIZ_PIECE = "piece by Normaliz"

@@ -111,7 +111,7 @@ def check_arrangement(rng, tally):
 
 
 def check_small_box(rng, tally):
-    """Cut a box with a few values a side by random rows, and count it by a decision diagram."""
+    """Cut a box with a few values a side by random rows, and count it by the sparse sweep."""
     n, size = rng.randint(1, 7), rng.choice([1, 1, 3, 40, 2**14, 2**30, 2**61])
     lows = [rng.randint(-2, 1) for _ in range(n)]
     highs = [low + rng.randint(0, 2) for low in lows]
@@ -125,7 +125,7 @@ def check_small_box(rng, tally):
     A = [*units.tolist(), *(-units).tolist(), *rows[n_equations:].tolist()]
     b = [*highs, *[-low for low in lows], *ends[n_equations:]]
     polytope = io.Polytope(A, b, A_eq=rows[:n_equations].tolist(), b_eq=ends[:n_equations])
-    # The diagram declines the largest entries, and forcing it would keep Normaliz from racing.
-    with forcing(*[Route.DIAGRAM] * (size < 2**61)):
+    # The sweep declines the largest entries, and forcing it would keep Normaliz from racing.
+    with forcing(*[Route.SPARSE] * (size < 2**61)):
         require(polytope.count(1, workers=1) == holds.sum(), "small box")
     tally["values enumerated"] += 1

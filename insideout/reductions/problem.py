@@ -12,12 +12,18 @@ from flint import fmpq
 
 from insideout.algebra.exact import Rational, Vector, from_flint, integer, rational, shown
 from insideout.algebra.expressions import Tree
-from insideout.algebra.lattices import dot
+from insideout.algebra.lattices import dot, identity
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries
 from insideout.engine.choosing.chooser import rehearsal
 from insideout.engine.choosing.methods import Topic, require_applicable, warn_of_stand_in
-from insideout.engine.choosing.statements import Stated, count_of_statement
+from insideout.engine.choosing.sparse import Plain
+from insideout.engine.choosing.statements import (
+    Distribution,
+    Stated,
+    count_of_statement,
+    series_of_statement,
+)
 from insideout.engine.choosing.ways import AUTO
 from insideout.errors import InputError, LimitError, PeriodLimitError
 from insideout.geometry.base import Immutable
@@ -36,6 +42,8 @@ from insideout.reductions.linear import affine_images
 from insideout.reductions.listing import solutions_of
 from insideout.reductions.logic import (
     AND,
+    AT_LEAST,
+    FALSE,
     ZERO_AT,
     Condition,
     atom,
@@ -111,6 +119,8 @@ class CountingProblem(Immutable):
     variables: tuple[str, ...]
     parameters: tuple[str, ...]
     _filed_parameters: tuple[str, ...]
+    # Why the guess of the parameters may be wrong, if it may.
+    _doubt: str
     _lines: tuple[str, ...]
     _weight_text: str
     _map_texts: tuple[str, ...]
@@ -134,6 +144,8 @@ class CountingProblem(Immutable):
         statement = statement_of(lines, names, parameters, free)
         # Checkpoints know parameters that were not declared in this order.
         usual = [name for name in USUAL_PARAMETERS if name in statement.parameters]
+        is_guessed = names is None and parameters is None
+        self._set(_doubt=statement.doubt_of_parameters() if is_guessed else "")
         self._set(_filed_parameters=tuple(parameters or usual))
         self._set(variables=statement.variables, parameters=statement.parameters)
         self._set(_statement=statement, _lines=tuple(text for _, text in lines))
@@ -250,6 +262,20 @@ class CountingProblem(Immutable):
         totals = (size * self._total(run, f, n, weight, values) for size, f in self._fixed_sets())
         return sum(totals) / self._group.order
 
+    def _plain(self, formula: Condition, n: int) -> Plain | None:
+        """Give a formula's rows, if it has no clauses and only its solutions are to be counted."""
+        cell, is_bare = cell_of(formula, n), self._weight == ("number", 1) and not self._maps
+        if cell.clauses or formula == FALSE or not is_bare:
+            return None
+        return Plain(cell.inequalities, cell.equations, cell.hyperplanes, n)
+
+    def _series(self, run: Run) -> EhrhartSeries:
+        n = self._statement.n
+        natural = joined(AND, [self._statement.formula, (AT_LEAST, identity(n + 2)[n])])
+        job = Distribution(partial(self._average, values=None), self._plain(natural, n + 1))
+        series: EhrhartSeries = series_of_statement(run, job)
+        return series
+
     def _formula(self, run: Run) -> PiecewiseQuasiPolynomial:
         if (method := run.settings.method) not in (AUTO, "cones"):
             warn_of_stand_in(method, "this formula comes from the parametric cones")
@@ -329,13 +355,17 @@ class CountingProblem(Immutable):
         with Run(options, self._subject, smaller) as run:
             self._prepare(run, values)
             ways = partial(self._average, values=values), partial(self._count_by_listing, values)
-            return rational(count_of_statement(run, Stated(*ways, len(clauses))), "the count")
+            plain = self._plain(self._formula_at(values), self._statement.n)
+            job = Stated(*ways, len(clauses), plain)
+            return rational(count_of_statement(run, job), "the count")
 
     def formula(self, **options: Unpack[Options]) -> PiecewiseQuasiPolynomial:
         """Return the count for all values of all the parameters, piece by piece.
 
         Raises
         ------
+        InputError
+            If a name that was not declared could be a parameter as well as a variable.
         LimitError
             If there are too many chambers, or the period is too long. `count` may still work.
 
@@ -347,6 +377,11 @@ class CountingProblem(Immutable):
         5151                if k >= 100
         0                   otherwise
         """
+        if self._doubt:
+            raise InputError(self._doubt)
+        return self._pieces(options)
+
+    def _pieces(self, options: Mapping[str, Any]) -> PiecewiseQuasiPolynomial:
         with Run(options, self._subject, "count, for single values") as run:
             self._prepare(run, None if self.parameters else ())
             statement = self._statement
@@ -378,8 +413,7 @@ class CountingProblem(Immutable):
         self._require_one_parameter()
         with Run(options, self._subject, smaller_than(None)) as run:
             self._prepare(run, None)
-            series: EhrhartSeries = self._average(run, None)
-        return series
+            return self._series(run)
 
     def ehrhart_quasipolynomial(self, **options: Unpack[Options]) -> QuasiPolynomial:
         """Return the quasipolynomial that is count(k) from its `agrees_from` on.
@@ -394,8 +428,7 @@ class CountingProblem(Immutable):
         with Run(options, self._subject, smaller_than(None)) as run:
             self._prepare(run, None)
             with suppress(*[PeriodLimitError] * self._has_large_constant):
-                series: EhrhartSeries = self._average(run, None)
-                return eventual(series, *self.parameters)
+                return eventual(self._series(run), *self.parameters)
             return last_piece(self._formula(run))
 
     def plan(self, k: Any = None, **options: Unpack[Options]) -> Plan:
@@ -406,6 +439,8 @@ class CountingProblem(Immutable):
         >>> CountingProblem("0 <= x, y <= k; x + y <= 10").plan().routes
         ('parametric cones',)
         """
+        if k is None and len(self.parameters) > 1:
+            raise InputError("a formula has one route, the parametric cones; plan needs values")
         is_whole = k is None and len(self.parameters) == 1
         return plan_of(self.ehrhart_series if is_whole else partial(self.count, k), options)
 

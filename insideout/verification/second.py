@@ -23,7 +23,7 @@ _FAMILIES = (
     {Route.TRIANGULATED_PIECE},
     {Route.FLATS},
     {Route.REGIONS},
-    {Route.DIAGRAM},
+    {Route.SPARSE},
     {Route.CLOSED_SETS},
     {Route.PARAMETRIC},
     {Route.ZONOTOPE},

@@ -1,5 +1,6 @@
 """The code that computes in NumPy's integers, and the sweep, on numbers past a machine word."""
 
+from contextlib import suppress
 from itertools import product
 from math import comb
 
@@ -9,10 +10,12 @@ import pytest
 from insideout import Arrangement, InsideOutPolytope, Polytope
 from insideout.algebra.lattices import exact_array, exact_product, identity, parallel_classes
 from insideout.backends.normaliz import _has_large_minors
+from insideout.engine.choosing.sparse import Plain, sparse_counts
+from insideout.engine.choosing.ways import DeclinedError
 from insideout.engine.enumeration.levels import Enumerator, Level
 from insideout.engine.enumeration.shares import by_projections, by_ranges
 from insideout.engine.model.problem import Problem
-from insideout.engine.sweep.diagram import box_of, count_in_box
+from insideout.running.run import InnerRun
 from insideout.verification import enumeration
 
 
@@ -41,8 +44,12 @@ def test_a_small_box():
     def box(n):
         return [*identity(n + 1)[:n], *[(*[-x for x in row], 1) for row in identity(n)]]
 
-    def count_in_small_box(*rows):
-        return count_in_box(*rows, box_of(*rows))
+    def count_in_small_box(inequalities, equations):
+        """Give None where the sweep declines."""
+        with suppress(DeclinedError):
+            rows = Plain(inequalities, equations, (), len(inequalities[0]) - 1)
+            return sum(sparse_counts(InnerRun(), rows).values())
+        return None
 
     assert count_in_small_box([*box(70), (*[-1] * 70, 69)], ()) == 2**70 - 1
     wide_row = (*[-(2**60)] * 16, 2**61)

@@ -21,7 +21,7 @@ from insideout.complexes import graphs, unimodularity
 from insideout.complexes.functions import FUNCTIONS
 from insideout.complexes.table import Table
 from insideout.engine.choosing import subsets as table
-from insideout.engine.choosing.polytopes import _Diagram
+from insideout.engine.choosing.polytopes import _SparseCount
 from insideout.engine.choosing.searches import Regions
 from insideout.errors import DoubtWarning
 from insideout.routes import Route
@@ -287,12 +287,12 @@ def binary_program(n):
 
 
 def test_beyond_enumeration_a_second_route_is_asked(monkeypatch, force):
-    force(Route.DIAGRAM)
+    force(Route.SPARSE)
     report = verify(binary_program(26))
     assert [check.status for check in report.checks] == [*["skipped"] * 3, "passed"]
-    assert "by decision diagram and by" in report["second-route"].comparisons[0][0]
-    right = _Diagram.run
-    monkeypatch.setattr(_Diagram, "run", lambda *arguments: right(*arguments) + 1)
+    assert "by sparse sweep and by" in report["second-route"].comparisons[0][0]
+    right = _SparseCount.run
+    monkeypatch.setattr(_SparseCount, "run", lambda *arguments: right(*arguments) + 1)
     assert verify(binary_program(26))["second-route"].status == "failed"
 
 

@@ -7,6 +7,7 @@ than another route's whole answer, the others race it from the start.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
@@ -14,13 +15,13 @@ from typing import Any
 
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import ZERO, GeneratingFunction
-from insideout.algebra.lattices import Rows, blocks, pairings, typical_determinant
+from insideout.algebra.lattices import blocks, pairings, typical_determinant
 from insideout.algebra.parts import value_of
-from insideout.engine.choosing import by_normaliz
+from insideout.engine.choosing import by_normaliz, sparse
 from insideout.engine.choosing.chooser import Choice, settled
 from insideout.engine.choosing.shape import trust_in_volume
 from insideout.engine.choosing.solve import counted
-from insideout.engine.choosing.ways import DeclinedError, Way
+from insideout.engine.choosing.ways import AUTO, Way
 from insideout.engine.cones.counting import ConeSum, plan_cones
 from insideout.engine.cones.layout import VOLUME
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
@@ -28,13 +29,15 @@ from insideout.engine.model import prices
 from insideout.engine.model.charts import Chart, dilated
 from insideout.engine.model.description import Description, is_small
 from insideout.engine.model.problem import Problem, direct_factors, problem_of
-from insideout.engine.sweep.diagram import box_of, count_in_box
-from insideout.routes import Route
+from insideout.engine.model.reciprocity import reciprocal
+from insideout.engine.sparse.counting import most_twins
+from insideout.engine.sparse.dilates import Dilates, closed_polynomial
+from insideout.engine.sparse.system import NoBoxError
+from insideout.routes import Route, overrides
 from insideout.running.run import Run
 
 _STEPS_A_SAMPLED_ENTRY = 22
-# In lower dimension, or with more values, projections and vertex cones beat a decision diagram.
-_LEAST_DIAGRAM_DIMENSION, _MAX_DIAGRAM_WIDTH = 16, 4
+_LEAST_VARIABLES_FOR_FUNCTIONS = 30
 
 
 def charted(run: Run, polytope: Description) -> Chart | None:
@@ -80,16 +83,25 @@ class Given:
         if isinstance(plan := choice.estimate.prepared, ConeSum):
             self.denominator = max(self.denominator, plan.typical_denominator)
 
-    @cached_property
-    def rows(self) -> tuple[Rows, Rows]:
-        """The inequalities and equations of the closed dilate."""
+    def dilates(self, use_symmetry: bool) -> Dilates:
+        """Give the rows as they were stated; if the chart is known, with all equations as such."""
         inequalities, equations = self.polytope.halfspaces
-        k = self.at or 1
-        return dilated(inequalities, k), dilated(equations, k)
+        if self.polytope.has_chart and (chart := self.polytope.chart):
+            pairs = list(
+                zip(inequalities, map(any, pairings(inequalities, chart.basis)), strict=True)
+            )
+            equations += tuple(row for row, is_proper in pairs if not is_proper)
+            inequalities = tuple(row for row, is_proper in pairs if is_proper)
+        return Dilates(
+            self.polytope.ambient_dim, inequalities, equations, self.hyperplanes, use_symmetry
+        )
 
     @cached_property
-    def box(self) -> tuple[list[int], list[int]] | None:
-        return box_of(*self.rows)
+    def has_many_twins(self) -> bool:
+        with suppress(NoBoxError):
+            system = self.dilates(True).system(self.at or 1, False)
+            return system is not None and most_twins(system) >= sparse.MANY_TWINS
+        return False
 
     def described(self) -> str:
         return f"{self.polytope.ambient_dim} coordinates"
@@ -126,33 +138,52 @@ class _Racing(Way[Given]):
     only_races, doubt, patience, most_share = True, 32.0, 0.003, 3.0
 
 
-class _Diagram(_Racing):
-    route = Route.DIAGRAM
+class _SparseCount(_Racing):
+    route = Route.SPARSE
 
     def applies(self, job: Given) -> bool:
-        is_closed = job.boundary and not job.hyperplanes
-        return (
-            is_closed
-            and (job.at or 0) > 0
-            and not job.polytope.points
-            and job.polytope.ambient_dim > 0
-        )
+        return (job.at or 0) > 0 and not job.polytope.points and job.polytope.ambient_dim > 0
 
     def guess(self, job: Given) -> float:
         polytope = job.polytope
-        if (
-            polytope.ambient_dim < _LEAST_DIAGRAM_DIMENSION
-            or not polytope.has_halfspaces
-            or not job.box
-        ):
+        if polytope.ambient_dim < sparse.LEAST_VARIABLES or not polytope.has_halfspaces:
             return math.inf
-        is_small = all(high - low <= _MAX_DIAGRAM_WIDTH for low, high in zip(*job.box, strict=True))
-        return 0 if is_small else math.inf
+        return 0 if (job.boundary and not job.hyperplanes) or job.has_many_twins else math.inf
+
+    def run(self, run: Run, job: Given, prepared: None) -> int:
+        if not job.boundary and charted(run, job.polytope) is None:
+            return 0
+        n, inequalities, equations, hyperplanes, _ = job.dilates(run.settings.symmetry)
+        k = job.at or 1
+        rows = (
+            dilated(inequalities, k, strict=not job.boundary),
+            dilated(equations, k),
+            dilated(hyperplanes, k),
+        )
+        return sum(sparse.sparse_counts(run, sparse.Plain(*rows, n)).values())
+
+
+class _SparseFunction(Way[Given]):
+    """For a polytope whose rows prove that its vertices are lattice points."""
+
+    route, most_share = Route.SPARSE, 0
+
+    def applies(self, job: Given) -> bool:
+        polytope = job.polytope
+        if job.at is not None or job.hyperplanes or polytope.points or not polytope.has_halfspaces:
+            return False
+        is_wanted = Route.SPARSE in overrides().forced or (
+            polytope.ambient_dim >= _LEAST_VARIABLES_FOR_FUNCTIONS and job.has_many_twins
+        )
+        return is_wanted and job.dilates(True).is_unimodular
 
     def run(self, run: Run, job: Given, prepared: None) -> Any:
-        if job.box is None or (count := run.call(count_in_box, *job.rows, job.box)) is None:
-            raise DeclinedError
-        return count
+        if (chart := charted(run, job.polytope)) is None:
+            return job.placeholder()
+        dilates = job.dilates(run.settings.symmetry)
+        with sparse.declining():
+            closed = closed_polynomial(run, dilates, chart.dim)
+        return (closed if job.boundary else reciprocal(closed, chart.dim)).plain()
 
 
 def _normaliz_seconds(job: Given) -> float:
@@ -209,13 +240,21 @@ class _VolumeByNormaliz(_Racing):
         return run.call(by_normaliz.volume_of, job.polytope)
 
 
-_COUNTS = (_Charted(), _Diagram(), _ByNormaliz())
+_COUNTS = (_Charted(), _SparseCount(), _ByNormaliz())
 _VOLUMES = (_VolumeByCones(), _VolumeByNormaliz())
 
 
 def answer_to(run: Run, job: Given) -> Any:
     preempt = not job.hyperplanes and not job.polytope.is_light
-    return settled(run, _COUNTS, job, run.settings.method, preempt=preempt)
+    method, function = run.settings.method, _SparseFunction()
+    # Work that a checkpoint holds without this mark was done by the other routes.
+    if (
+        method == AUTO
+        and function.applies(job)
+        and run.remember("may sweep sparsely", lambda: not run.has_saved_anything())
+    ):
+        return settled(run, (function, *_COUNTS), job, method, preempt=preempt)
+    return settled(run, _COUNTS, job, method, preempt=preempt)
 
 
 def normalized_volume(run: Run, polytope: Description) -> Fraction:

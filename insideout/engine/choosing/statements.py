@@ -8,10 +8,13 @@ from contextlib import closing
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from insideout.algebra.cyclotomic import MAX_ORDER
 from insideout.algebra.exact import Matrix
 from insideout.algebra.generating import ZERO, GeneratingFunction, Plain
 from insideout.algebra.lattices import essential, identity, typical_determinant
+from insideout.algebra.series import EhrhartSeries
 from insideout.backends import normaliz
+from insideout.engine.choosing import sparse
 from insideout.engine.choosing.chooser import carried_out, choose, rehearsing, settled
 from insideout.engine.choosing.ways import AUTO, DeclinedError, Estimate, Way
 from insideout.engine.model import prices
@@ -20,7 +23,7 @@ from insideout.engine.parametric.vertices import Lifted
 from insideout.errors import ConsistencyError, PeriodLimitError
 from insideout.piecewise.overlay import GuardedSum, TooLargeError
 from insideout.piecewise.single import series_of
-from insideout.routes import Route
+from insideout.routes import Route, overrides
 from insideout.running.costs import HOPELESS_SECONDS
 from insideout.running.run import InnerRun, Run
 
@@ -29,6 +32,7 @@ _STEPS_A_FIBRE, _STEPS_A_CALL = 50_000, 20_000
 _RACED_FROM_SECONDS = 0.5
 # From this many clauses on, a formula's cases may well outnumber its solutions.
 _MANY_CLAUSES = 8
+_LEAST_VARIABLES_FOR_DISTRIBUTIONS = 6
 
 
 class _Polyhedron:
@@ -155,11 +159,13 @@ def sum_of_weight(run: Run, job: Weighted) -> Any:
 
 
 class Stated(NamedTuple):
-    """A statement's count at given values of its parameters, in both ways."""
+    """A statement's count at given values of its parameters, in each way."""
 
     by_polytopes: Callable[[Run], Any]
     by_listing: Callable[[], Any]
     n_clauses: int
+    # If it asks only for the number of points that keep to some rows: those rows.
+    plain: sparse.Plain | None
 
     def described(self) -> str:
         return f"{self.n_clauses} clauses"
@@ -168,10 +174,10 @@ class Stated(NamedTuple):
         return 0
 
 
-class _Reduced(Way[Stated]):
+class _Reduced(Way[Any]):
     route = None
 
-    def run(self, run: Run, job: Stated, prepared: None) -> Any:
+    def run(self, run: Run, job: Stated | Distribution, prepared: None) -> Any:
         return job.by_polytopes(run)
 
 
@@ -185,6 +191,59 @@ class _Listed(Way[Stated]):
         return run.call(job.by_listing)
 
 
+class _SweptCount(Way[Stated]):
+    """Solving the equations, as the other routes do first, would hide the rows' structure."""
+
+    route, only_races, doubt, patience, most_share = Route.SPARSE, True, 32.0, 0.003, 3.0
+
+    def applies(self, job: Stated) -> bool:
+        return job.plain is not None
+
+    def guess(self, job: Stated) -> float:
+        assert job.plain is not None
+        return 0 if job.plain.n >= sparse.LEAST_VARIABLES and job.plain.equations else math.inf
+
+    def run(self, run: Run, job: Stated, prepared: None) -> int:
+        assert job.plain is not None
+        return sum(sparse.sparse_counts(run, job.plain).values())
+
+
+class Distribution(NamedTuple):
+    """A statement's series. In the plain rows, if there are any, the last variable is k."""
+
+    by_polytopes: Callable[[Run], Any]
+    plain: sparse.Plain | None
+
+    def described(self) -> str:
+        return "a finite distribution"
+
+    def placeholder(self) -> Any:
+        return EhrhartSeries([], [])
+
+
+class _SweptDistribution(Way[Distribution]):
+    """Where k is bounded too, one sweep gives every term."""
+
+    route = Route.SPARSE
+
+    def applies(self, job: Distribution) -> bool:
+        least = 0 if self.route in overrides().forced else _LEAST_VARIABLES_FOR_DISTRIBUTIONS
+        return job.plain is not None and job.plain.n > least and sparse.is_boxed(job.plain)
+
+    def run(self, run: Run, job: Distribution, prepared: None) -> EhrhartSeries:
+        assert job.plain is not None
+        counts = sparse.sparse_counts(run, job.plain, kept=job.plain.n - 1)
+        if (last := max(counts, default=(0,))[0]) > MAX_ORDER:
+            raise DeclinedError
+        return EhrhartSeries([counts.get((k,), 0) for k in range(last + 1)], [])
+
+
+def series_of_statement(run: Run, job: Distribution) -> Any:
+    if run.settings.method != AUTO or not (swept := _SweptDistribution()).applies(job):
+        return job.by_polytopes(run)
+    return settled(run, [swept, _Reduced()], job)
+
+
 def count_of_statement(run: Run, job: Stated) -> Any:
-    ways, method = (_Reduced(), _Listed()), run.settings.method
+    ways, method = (_Reduced(), _Listed(), _SweptCount()), run.settings.method
     return settled(run, ways, job, method, preempt=job.n_clauses >= _MANY_CLAUSES)

@@ -1,0 +1,74 @@
+"""Shuffled tables and flows for the sparse sweep, often with their symmetry slightly broken."""
+
+from itertools import combinations
+
+import numpy as np
+
+import insideout as io
+from insideout.routes import Route, forcing
+from trials.geometric import require
+
+TESTS = {"=": np.equal, "<=": np.less_equal, "!=": np.not_equal}
+
+
+def incidences(rng):
+    """Give the rows of a table's margins or of a complete graph, and a domain for the entries."""
+    if rng.random() < 0.5:
+        m, n = rng.choice([(2, 4), (3, 3), (2, 5), (2, 3)])
+        rows = [[int(j // n == i) for j in range(m * n)] for i in range(m)]
+        return rows + [[int(j % n == i) for j in range(m * n)] for i in range(n)], (
+            0,
+            rng.choice([1, 2]),
+        )
+    size, sign = rng.choice([4, 5]), rng.choice([1, -1])
+    edges = [rng.sample(edge, 2) for edge in combinations(range(size), 2)]
+    rows = [[(v == head) + sign * (v == tail) for head, tail in edges] for v in range(size)]
+    return rows, rng.choice([(-1, 1), (0, 2), (-1, 1)])
+
+
+def check_twins(rng, tally):
+    rows, domain = incidences(rng)
+    n = len(rows[0])
+    domains, holes = [domain] * n, [rng.choice([None, None, 0, 1])] * n
+    signs = [rng.choice(["=", "=", "<=", "!="])] * len(rows)
+    for _ in range(rng.choice([0, 1, 1, 2])):
+        i, j, flaw = rng.randrange(len(rows)), rng.randrange(n), rng.randrange(5)
+        if flaw == 0:
+            rows[i][j] += rng.choice([1, -2])
+        elif flaw == 1:
+            domains[j] = (domain[0] + rng.choice([1, -1]), domain[1])
+        elif flaw == 2:
+            holes[j] = rng.choice([None, 0, 1, -1])
+        elif flaw == 3:
+            signs[i] = rng.choice(list(TESTS))
+        else:
+            rows[i] = [-x for x in rows[i]]
+    axes = [
+        [x for x in range(low, high + 1) if x != hole] or [low]
+        for (low, high), hole in zip(domains, holes, strict=True)
+    ]
+    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, n)
+    sums = points @ np.array(rows).T
+    ends = sums[rng.randrange(len(points))]
+    holds = np.all([TESTS[sign](sums[:, i], ends[i]) for i, sign in enumerate(signs)], axis=0)
+    names = rng.sample([f"x{j}" for j in range(n)], n)
+    lines = [f"{low} <= {x} <= {high}" for x, (low, high) in zip(names, domains, strict=True)]
+    lines += [
+        f"{x} != {hole}"
+        for x, hole, axis in zip(names, holes, axes, strict=True)
+        if hole not in (None, *axis)
+    ]
+    for row, sign, end in zip(rows, signs, ends, strict=True):
+        lines.append(
+            f"{' + '.join(f'{a}*{x}' for a, x in zip(row, names, strict=True))} {sign} {end}"
+        )
+    rng.shuffle(lines)
+    chosen = rng.sample(range(n), rng.choice([1, 2, n]))
+    statistic = f"k = 30 + {' + '.join(names[j] for j in chosen)}"
+    with forcing(Route.SPARSE):
+        count = io.CountingProblem(lines).count(workers=1)
+        series = io.CountingProblem([*lines, statistic]).ehrhart_series(workers=1)
+    require(count == holds.sum(), "twins", lines)
+    expected = np.bincount(30 + points[holds][:, chosen].sum(axis=1), minlength=60).tolist()
+    require(series.coefficients(60) == expected, "distribution", lines, statistic)
+    tally["values enumerated"] += 61

@@ -1,0 +1,63 @@
+"""When the sparse sweep is tried, and for how long.
+
+Its states cannot be counted in advance, so it mostly races. It is the favourite only for the whole
+function of a large polytope with many twins, such as one of tables.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from insideout.algebra.exact import Vector
+from insideout.algebra.lattices import Rows
+from insideout.engine.choosing.ways import DeclinedError
+from insideout.engine.sparse.counting import Budget, TooManyStatesError, most_twins, swept
+from insideout.engine.sparse.system import NoBoxError, system_of
+from insideout.running.run import Run
+
+# With fewer variables, projections and vertex cones beat it.
+LEAST_VARIABLES = 16
+MANY_TWINS = 5
+# Without many twins or a box of so few values, it gives up after some seconds of work.
+_SMALL_WIDTH, _TRIAL_WORK = 4, 10**9
+
+
+@contextmanager
+def declining() -> Iterator[None]:
+    try:
+        yield
+    except (NoBoxError, TooManyStatesError):
+        raise DeclinedError from None
+
+
+class Plain(NamedTuple):
+    """Rows in n variables and 1, which must be nonnegative, zero and nonzero."""
+
+    inequalities: Rows
+    equations: Rows
+    hyperplanes: Rows
+    n: int
+
+
+def is_boxed(rows: Plain) -> bool:
+    try:
+        system_of(*rows)
+    except NoBoxError:
+        return False
+    return True
+
+
+def sparse_counts(run: Run, rows: Plain, kept: int | None = None) -> dict[Vector, int]:
+    """Count the solutions for each value of the kept variable, or decline."""
+    with declining():
+        if (system := system_of(*rows, kept)) is None:
+            return {}
+        is_small = all(
+            d.high - d.low <= _SMALL_WIDTH for j, d in system.domains.items() if j != kept
+        )
+        is_patient = is_small or most_twins(system) >= MANY_TWINS
+        budget = Budget(run.settings.symmetry, run.tick, math.inf if is_patient else _TRIAL_WORK)
+        return swept(system, budget).counts
