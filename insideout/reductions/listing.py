@@ -8,13 +8,13 @@ from fractions import Fraction
 from functools import partial
 from math import ceil, floor
 
-from insideout.algebra.exact import Vector, negated
-from insideout.algebra.lattices import hermite, transpose
+from insideout.algebra.exact import Vector
+from insideout.algebra.lattices import dot, pairings, transpose
 from insideout.backends import polyhedra
 from insideout.engine.enumeration.levels import Enumerator, levels_by_ranges
-from insideout.engine.model.charts import chart_of
+from insideout.engine.model.charts import chart_of, subspace_basis
 from insideout.reductions.cases import cell_of, cells_of
-from insideout.reductions.logic import FALSE, Condition, atoms_of, holds_at
+from insideout.reductions.logic import FALSE, Condition, atoms_of, holds_at, with_rows
 
 
 def bounding_box(formula: Condition, n: int) -> list[tuple[int, int]] | None:
@@ -43,17 +43,11 @@ def _holds(parts: list[Condition], n: int, point: Vector) -> bool:
 
 
 def enumerator_of(formula: Condition, n: int) -> Enumerator | None:
-    """Give None if there is plainly no solution; there must be a variable."""
+    """Give None if there is plainly no solution; there must be a variable, and no equation."""
     if (box := bounding_box(formula, n)) is None:
         return None
     cell = cell_of(formula, n)
-    # In echelon form from the last column, each equation solves for a variable as early as it can.
-    equations = [
-        *cell.equations,
-        *[(*r[-2::-1], r[-1]) for r in hermite([(*e[-2::-1], e[-1]) for e in cell.equations])],
-    ]
-    rows = (*cell.inequalities, *equations, *map(negated, equations))
-    levels = levels_by_ranges(rows, cell.hyperplanes, box)
+    levels = levels_by_ranges(cell.inequalities, cell.hyperplanes, box)
     due: defaultdict[int, list[Condition]] = defaultdict(list)
     for clause in cell.clauses:
         due[max(j for _, row in atoms_of(clause) for j in range(n) if row[j])].append(clause)
@@ -63,7 +57,16 @@ def enumerator_of(formula: Condition, n: int) -> Enumerator | None:
 
 
 def solutions_of(formula: Condition, n: int) -> Iterator[Vector]:
-    if not n:
+    if equations := cell_of(formula, n).equations:
+        # A Hermite basis of their solutions keeps the order, and leaves no gaps to step over.
+        if (basis := subspace_basis(equations, n)) and basis[-1][-1] == 1:
+            inner, forms = (
+                with_rows(formula, lambda row: pairings([row], basis)[0]),
+                transpose(basis)[:-1],
+            )
+            for point in solutions_of(inner, len(basis) - 1):
+                yield tuple([dot(form, (*point, 1)) for form in forms])
+    elif not n:
         yield from [()] * (formula != FALSE)
     elif enumerator := enumerator_of(formula, n):
         yield from enumerator.points()

@@ -354,3 +354,8 @@ def test_nested_terms_mean_what_they_do_in_python(left, sign, right):
         if eval(relation, {**names, "x": Fraction(x), "y": Fraction(y)})
     ]
     assert list(problem.points(3)) == expected and problem.count(3) == len(expected)
+
+
+def test_points_that_lie_far_apart_are_listed_at_once():
+    problem = CountingProblem("0 <= x <= k; x mod 10^15 = 7")
+    assert list(problem.points(3 * 10**15)) == [(7 + i * 10**15,) for i in range(3)]
