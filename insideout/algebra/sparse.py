@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from insideout.algebra import lattices
 from insideout.algebra.exact import Matrix, Vector
@@ -114,13 +114,12 @@ class SparseMatrix:
         return found
 
 
-def _without_unit_pivots(columns: Columns) -> tuple[int, Matrix]:
-    """Give a number of pivots of ±1, and the rows that are left, which have the same torsion.
+def _unit_pivots(matrix: SparseMatrix) -> Iterator[tuple[int, int]]:
+    """Yield the row and the column of each pivot of ±1, just before it is contracted.
 
     The pivots are taken from the shortest rows first (Dumas, Saunders and
     Villard, On efficient sparse integer matrix Smith normal form computations, 2001).
     """
-    matrix, n_pivots = SparseMatrix(columns), 0
     queue = [(len(row), i) for i, row in matrix.rows.items()]
     heapq.heapify(queue)
     while queue:
@@ -130,11 +129,34 @@ def _without_unit_pivots(columns: Columns) -> tuple[int, Matrix]:
         elif (j := matrix.shortest_unit(i)) is not None and (
             min(length, len(matrix.columns[j])) <= _SHORT_LINE
         ):
-            n_pivots += 1
+            yield i, j
             for touched in matrix.contract(i, j):
                 heapq.heappush(queue, (len(matrix.rows[touched]), touched))
+
+
+def _without_unit_pivots(columns: Columns) -> tuple[int, Matrix]:
+    """Give a number of pivots of ±1, and the rows that are left, which have the same torsion."""
+    matrix = SparseMatrix(columns)
+    n_pivots = sum(1 for _ in _unit_pivots(matrix))
     rest = dense_vectors(*compacted(list(set(map(matrix.column, matrix.columns)) - {()})))
     return n_pivots, tuple(set(lattices.transpose(rest)))
+
+
+def solved_kernel(columns: Columns, most_entries: int) -> tuple[dict[int, Column], Columns] | None:
+    """Solve for some coordinates of the integer kernel, as forms in the others.
+
+    Also give the equations that are left for those. None says that the forms would be too long.
+    """
+    matrix = SparseMatrix(columns)
+    pivots = [(j, dict(matrix.rows[i])) for i, j in _unit_pivots(matrix)]
+    forms: dict[int, Column] = {}
+    for j, row in reversed(pivots):
+        sign = -row.pop(j)
+        terms = ((i, sign * a * b) for k, a in row.items() for i, b in forms.get(k, ((k, 1),)))
+        forms[j] = column_of(terms)
+        if (most_entries := most_entries - len(forms[j])) < 0:
+            return None
+    return forms, tuple({column_of(row.items()) for row in matrix.rows.values() if row})
 
 
 def sparse_rank(columns: Columns) -> int:

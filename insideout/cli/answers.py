@@ -16,6 +16,7 @@ from insideout.cli.options import with_own_checkpoint
 from insideout.complexes.complex import CellComplex
 from insideout.complexes.functions import FUNCTIONS, POLYTOPES
 from insideout.complexes.sharing import SharedTable
+from insideout.complexes.shrinking import shrunk_integral
 from insideout.engine.choosing.methods import Topic, names_for
 from insideout.errors import InputError, LimitError, PeriodLimitError
 from insideout.geometry.arrangement import Arrangement
@@ -194,6 +195,12 @@ def complex_answers(
 
     def integral(name: str, kind: str) -> Answer:
         chosen = options_for(name, names_for(Topic.POINTS))
+        if (
+            names
+            and not request.values_only
+            and (shrunk := shrunk_integral(X, kind, chosen)) is not None
+        ):
+            return _answer(name, request, shrunk)
         polytope = POLYTOPES[kind](X)
         k = max(request.ks) if request.values_only and min(request.ks) > 0 else None
         if not patient and (seconds := polytope.plan(k, **chosen).seconds) > _UNASKED_SECONDS:

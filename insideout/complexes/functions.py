@@ -13,6 +13,7 @@ from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.complexes.complex import CellComplex, as_complex
 from insideout.complexes.graphs import chromatic_polynomial, from_chromatic, goes_by_chromatic
 from insideout.complexes.polytopes import coloring_polytope, flow_polytope, tension_polytope
+from insideout.complexes.shrinking import shrunk_integral
 from insideout.complexes.table import FOR_KIND, FOR_PERIOD, from_toric_count, table_of
 from insideout.complexes.unions import modular_flow_polytope, modular_tension_polytope
 from insideout.engine.choosing.methods import Topic, require_applicable
@@ -32,6 +33,11 @@ POLYTOPES: dict[str, Callable[[Any], InsideOutPolytope]] = {
 def space_dimension(X: CellComplex, kind: str) -> int:
     """Give the dimension of the space in which the counted vectors lie."""
     return {"chromatic": len(X.ridges), "tension": X.rank, "flow": len(X.facets) - X.rank}[kind]
+
+
+def _integral(X: CellComplex, kind: str, options: Mapping[str, Any]) -> QuasiPolynomial:
+    shrunk = shrunk_integral(X, kind, options)
+    return POLYTOPES[kind](X).ehrhart_quasipolynomial(**options) if shrunk is None else shrunk
 
 
 def integral_chromatic(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
@@ -56,7 +62,7 @@ def integral_tension(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
     >>> print(integral_tension(catalog.get("complete-graph:4")))
     4(k - 1)(k - 2)(k - 3)
     """
-    return tension_polytope(X).ehrhart_quasipolynomial(**options)
+    return _integral(as_complex(X), "tension", options)
 
 
 def integral_flow(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
@@ -67,7 +73,7 @@ def integral_flow(X: Any, **options: Unpack[Options]) -> QuasiPolynomial:
     >>> integral_flow(catalog.get("petersen"))(5)
     2400
     """
-    return flow_polytope(X).ehrhart_quasipolynomial(**options)
+    return _integral(as_complex(X), "flow", options)
 
 
 def _modular(X: Any, kind: str, options: Mapping[str, Any]) -> QuasiPolynomial:
