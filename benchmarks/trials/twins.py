@@ -62,6 +62,18 @@ def check_twins(rng, tally):
         lines.append(
             f"{' + '.join(f'{a}*{x}' for a, x in zip(row, names, strict=True))} {sign} {end}"
         )
+    for _ in range(rng.choice([0, 0, 1, 3])):
+        picks = [
+            (*rng.sample(range(n), 2), rng.choice(list(TESTS)), rng.randint(-1, 2))
+            for _ in range(3)
+        ]
+        a, b, c = (TESTS[sign](points[:, i] - 2 * points[:, j], end) for i, j, sign, end in picks)
+        word = rng.choice(["and", "or"])
+        holds &= a | (b & c if word == "and" else b | c)
+        first, second, third = (
+            f"{names[i]} - 2*{names[j]} {sign} {end}" for i, j, sign, end in picks
+        )
+        lines.append(f"{first} or ({second} {word} {third})")
     rng.shuffle(lines)
     chosen = rng.sample(range(n), rng.choice([1, 2, n]))
     statistic = f"k = 30 + {' + '.join(names[j] for j in chosen)}"

@@ -35,6 +35,7 @@ from insideout.piecewise.overlay import GuardedSum, collected
 from insideout.piecewise.quasi import ring_of
 from insideout.piecewise.single import eventual, formula_of, last_piece
 from insideout.reductions.cases import cell_of
+from insideout.reductions.clauses import plain_rows
 from insideout.reductions.counting import Sum, series_of_sum, value_of_sum
 from insideout.reductions.declarations import map_texts, sorted_out
 from insideout.reductions.groups import Group, require_finite_order
@@ -43,7 +44,6 @@ from insideout.reductions.listing import solutions_of
 from insideout.reductions.logic import (
     AND,
     AT_LEAST,
-    FALSE,
     ZERO_AT,
     Condition,
     atom,
@@ -263,11 +263,9 @@ class CountingProblem(Immutable):
         return sum(totals) / self._group.order
 
     def _plain(self, formula: Condition, n: int) -> Plain | None:
-        """Give a formula's rows, if it has no clauses and only its solutions are to be counted."""
-        cell, is_bare = cell_of(formula, n), self._weight == ("number", 1) and not self._maps
-        if cell.clauses or formula == FALSE or not is_bare:
-            return None
-        return Plain(cell.inequalities, cell.equations, cell.hyperplanes, n)
+        """Give a formula's rows, if only its solutions are to be counted."""
+        is_bare = self._weight == ("number", 1) and not self._maps
+        return plain_rows(formula, n) if is_bare else None
 
     def _series(self, run: Run) -> EhrhartSeries:
         n = self._statement.n

@@ -155,3 +155,13 @@ def test_the_sums_of_many_dice_come_from_one_sweep():
     problem = io.CountingProblem(f"1 <= {', '.join(names)} <= 6; {' + '.join(names)} = k")
     expected = fmpz_poly([0, 1, 1, 1, 1, 1, 1]) ** 30
     assert problem.ehrhart_series(timeout=20).numerator == tuple(expected.coeffs())
+
+
+def test_colorings_of_a_grid_without_a_rectangle_of_one_color(force):
+    """With two colors the widest grid of 3 rows has 6 columns: each has its own pair and color."""
+    force(Route.SPARSE)
+    for n_columns, expected in ((6, 720), (7, 0)):
+        lines = [f"0 <= x{i}{j} <= 1" for i in range(n_columns) for j in range(3)]
+        for (a, b), (c, d) in product(combinations(range(n_columns), 2), combinations(range(3), 2)):
+            lines.append(f"not x{a}{c} = x{a}{d} = x{b}{c} = x{b}{d}")
+        assert io.CountingProblem(lines).count() == expected

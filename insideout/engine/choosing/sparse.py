@@ -7,7 +7,7 @@ function of a large polytope with many twins, such as one of tables.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from insideout.algebra.exact import Vector
 from insideout.algebra.lattices import Rows
 from insideout.engine.choosing.ways import DeclinedError
 from insideout.engine.sparse.counting import Budget, TooManyStatesError, most_twins, swept
-from insideout.engine.sparse.system import NoBoxError, system_of
+from insideout.engine.sparse.system import Clause, NoBoxError, system_of
 from insideout.running.run import Run
 
 # With fewer variables, projections and vertex cones beat it.
@@ -34,12 +34,13 @@ def declining() -> Iterator[None]:
 
 
 class Plain(NamedTuple):
-    """Rows in n variables and 1, which must be nonnegative, zero and nonzero."""
+    """Rows in n variables and 1, which must be nonnegative, zero and nonzero; and clauses."""
 
     inequalities: Rows
     equations: Rows
     hyperplanes: Rows
     n: int
+    clauses: Sequence[Clause] = ()
 
 
 def is_boxed(rows: Plain) -> bool:

@@ -201,7 +201,8 @@ class _SweptCount(Way[Stated]):
 
     def guess(self, job: Stated) -> float:
         assert job.plain is not None
-        return 0 if job.plain.n >= sparse.LEAST_VARIABLES and job.plain.equations else math.inf
+        is_wide = job.plain.n >= sparse.LEAST_VARIABLES and (job.plain.equations or job.n_clauses)
+        return 0 if is_wide or job.n_clauses >= _MANY_CLAUSES else math.inf
 
     def run(self, run: Run, job: Stated, prepared: None) -> int:
         assert job.plain is not None
@@ -245,5 +246,5 @@ def series_of_statement(run: Run, job: Distribution) -> Any:
 
 
 def count_of_statement(run: Run, job: Stated) -> Any:
-    ways, method = (_Reduced(), _Listed(), _SweptCount()), run.settings.method
+    ways, method = (_Reduced(), _SweptCount(), _Listed()), run.settings.method
     return settled(run, ways, job, method, preempt=job.n_clauses >= _MANY_CLAUSES)

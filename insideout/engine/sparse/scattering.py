@@ -25,6 +25,10 @@ _SLOPE = cython.declare(Int, 3)
 _FLOOR = cython.declare(Int, 4)
 _CEILING = cython.declare(Int, 5)
 _FIRST_TWIN = cython.declare(Int, 6)
+# A test makes its CLAUSE hold if its being between the two is the ANSWER, 1 or 0. Once a clause
+# holds, its new values are replaced by their ANSWER. The clause 0 stands for none, and never holds.
+_CLAUSE = cython.declare(Int, 7)
+_ANSWER = cython.declare(Int, 8)
 
 
 @cython.cfunc
@@ -54,6 +58,9 @@ class Scatter:
     limits: Table
     holes: Table
     forms: Table
+    tests: Table
+    n_ending: Int
+    holding: Ints  # for each clause, 1 if it holds
     low: Int
     high: Int
     salt: Int
@@ -68,7 +75,8 @@ class Scatter:
 
     def __init__(self, step: Any, n_limbs: Int, expected: Any) -> None:
         self.limits, self.holes = integers(step.limits), integers(step.holes)
-        self.forms = integers(step.forms)
+        self.forms, self.tests = integers(step.forms), integers(step.tests)
+        self.n_ending, self.holding = step.n_ending, zeros(step.n_ending + len(self.forms) + 1)
         self.low, self.high, self.salt, self.n_limbs = step.low, step.high, step.salt, n_limbs
         self.starts, self.state = zeros(len(self.forms) + 1), zeros(len(self.forms) + 1)
         self.table = zeros(expected, len(self.forms) + n_limbs)
@@ -110,6 +118,8 @@ class Scatter:
         for f in range(len(self.forms)):
             value: Int = self.starts[f] + self.forms[f, _SLOPE] * x
             value = max(self.forms[f, _FLOOR], min(self.forms[f, _CEILING], value))
+            if self.holding[self.forms[f, _CLAUSE]]:
+                value = self.forms[f, _ANSWER]
             j: Int = f
             while j > self.forms[f, _FIRST_TWIN] and self.state[j - 1] > value:
                 self.state[j] = self.state[j - 1]
@@ -143,6 +153,22 @@ class Scatter:
             is_hole |= _start_of(self.holes, f, states, s) + self.holes[f, _SLOPE] * x == 0
         return is_hole
 
+    @cython.cfunc
+    @cython.inline
+    def _meets_clauses(self, states: Table, s: Int, x: Int) -> Flag:
+        """Find which clauses hold, and tell whether all do that end here."""
+        for f in range(len(self.tests)):
+            self.holding[self.tests[f, _CLAUSE]] = 0
+        for f in range(len(self.tests)):
+            value: Int = _start_of(self.tests, f, states, s) + self.tests[f, _SLOPE] * x
+            is_between: Flag = self.tests[f, _FLOOR] <= value <= self.tests[f, _CEILING]
+            if is_between == (self.tests[f, _ANSWER] == 1):
+                self.holding[self.tests[f, _CLAUSE]] = 1
+        n_met: Int = 0
+        for clause in range(self.n_ending):
+            n_met += self.holding[clause + 1]
+        return n_met == self.n_ending
+
     def take(self, old: Any) -> Int:
         """Hand on the counts of some states. Give the number of moves, or -1 on overflow."""
         states: Table = shared(old)
@@ -156,7 +182,7 @@ class Scatter:
             for f in range(len(self.forms)):
                 self.starts[f] = _start_of(self.forms, f, states, s)
             for x in range(low, high + 1):
-                if self._is_hole(states, s, x):
+                if self._is_hole(states, s, x) or not self._meets_clauses(states, s, x):
                     continue
                 if self.n_found == len(self.found):
                     self.table = lengthened(self.table, 0)

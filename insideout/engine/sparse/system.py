@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from collections.abc import Sequence
 from math import gcd
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from insideout.algebra.exact import Vector
 from insideout.algebra.lattices import Rows
 
 Terms = tuple[tuple[int, int], ...]
+# Rows of which one must hold, each with its width.
+Clause = Sequence[tuple[Vector, int]]
 Interval = tuple[int | None, int | None]
 
 # The width of a condition, where it is not a number: its value is at least 0, is not 0, or is kept.
@@ -29,11 +32,15 @@ class Domain(NamedTuple):
 
 
 class Condition(NamedTuple):
-    """A constant plus terms (variable, coefficient), which must lie between 0 and the width."""
+    """A constant plus terms (variable, coefficient), which must lie between 0 and the width.
+
+    Of the conditions with the same number of a `clause`, only one need hold.
+    """
 
     terms: Terms
     constant: int
     width: int
+    clause: int | None = None
 
 
 class System(NamedTuple):
@@ -49,7 +56,8 @@ class System(NamedTuple):
             (j, d.high - d.low, *[x - d.low for x in d.holes]) for j, d in self.domains.items()
         ]
         rows = [
-            (t, c + sum(a * self.domains[j].low for j, a in t), w) for t, c, w in self.conditions
+            (t, c + sum(a * self.domains[j].low for j, a in t), *rest)
+            for t, c, *rest in self.conditions
         ]
         return tuple(boxes), tuple(rows)
 
@@ -113,8 +121,18 @@ def _conditions(
     return found
 
 
+def _always_holds(condition: Condition) -> bool:
+    terms, value, width, _ = condition
+    return not terms and (value >= 0 if width == UNBOUNDED else (value != 0) == (width == NONZERO))
+
+
 def system_of(
-    inequalities: Rows, equations: Rows, hyperplanes: Rows, n: int, kept: int | None = None
+    inequalities: Rows,
+    equations: Rows,
+    hyperplanes: Rows,
+    n: int,
+    clauses: Sequence[Clause] = (),
+    kept: int | None = None,
 ) -> System | None:
     """Give None if there is plainly no solution. The value of the variable `kept` is recorded.
 
@@ -158,6 +176,12 @@ def system_of(
     if (conditions := _conditions([row for row in rows if row[0][1:]], stated)) is None:
         return None
     conditions += [Condition(*plane, NONZERO) for plane in planes if plane[0][1:]]
+    for number, clause in enumerate(clauses):
+        options = [Condition(*without_fixed(*_terms(row)), width, number) for row, width in clause]
+        if not any(_always_holds(option) for option in options):
+            if not any(option.terms for option in options):
+                return None
+            conditions += [option for option in options if option.terms]
     conditions += [] if kept is None else [Condition(((kept, 1),), 0, KEPT)]
     return System(dict(sorted(domains.items())), tuple(conditions), stated)
 
@@ -165,7 +189,7 @@ def system_of(
 def evened_out(system: System) -> System:
     """Give variables that look alike the same box, since a derived bound may hide a symmetry."""
     sizes = defaultdict(list)
-    for terms, _, _ in system.conditions:
+    for terms, *_ in system.conditions:
         for j, a in terms:
             sizes[j].append(abs(a))
     groups = defaultdict(list)

@@ -50,11 +50,14 @@ class Twins:
     def classes(self, conditions: Iterable[int]) -> list[list[Member]]:
         found: defaultdict[Any, list[list[Member]]] = defaultdict(list)
         for i in conditions:
-            width, terms = self._system.conditions[i].width, self.unset[i]
+            (*_, width, clause), terms = self._system.conditions[i], self.unset[i]
+            if width == KEPT or clause is not None:
+                found[None].append([(i, 1)])
+                continue
             # Twins agree in how many conditions each of their variables has.
             neighbours = Counter(len(self.columns[j]) for j in terms)
             candidates = found[width, frozenset(neighbours.items())]
-            signs = (1, -1) if width in (0, NONZERO) else (1,) * (width != KEPT)
+            signs = (1, -1) if width in (0, NONZERO) else (1,)
             for members, sign in ((members, sign) for members in candidates for sign in signs):
                 if self._may_match(i, members[0][0]) and self._looks(
                     (i, sign), members[0]
