@@ -35,7 +35,8 @@ _ANSWER = cython.declare(Int, 8)
 @cython.inline
 @cython.exceptval(check=False)
 def _start_of(forms: Table, f: Int, states: Table, s: Int) -> Int:
-    return forms[f, _SCALE] * states[s, forms[f, _PLACE]] + forms[f, _OFFSET]
+    start: Int = forms[f, _SCALE] * states[s, forms[f, _PLACE]] + forms[f, _OFFSET]
+    return start
 
 
 @cython.cfunc
@@ -93,7 +94,6 @@ class Scatter:
             for j in range(len(self.forms)):
                 self.state[j] = self.found[s, j]
             self.places[self._place()] = s + 1
-        return 0
 
     @cython.cfunc
     @cython.inline
@@ -125,7 +125,6 @@ class Scatter:
                 self.state[j] = self.state[j - 1]
                 j -= 1
             self.state[j] = value
-        return 0
 
     @cython.cfunc
     @cython.inline

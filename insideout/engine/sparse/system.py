@@ -156,7 +156,7 @@ def system_of(
     planes = dict.fromkeys(without_fixed(*_terms(tuple(row))) for row in hyperplanes)
     if ((), 0) in planes or any(not terms and constant < 0 for terms, constant in rows):
         return None
-    holes = defaultdict(set)
+    holes: defaultdict[int, set[int]] = defaultdict(set)
     for ((j, a),), constant in (plane for plane in planes if len(plane[0]) == 1):
         holes[j] |= set() if constant % a else {-constant // a}
     # The other variables of a row may have been fixed only after it was last looked at.
