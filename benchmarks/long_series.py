@@ -10,6 +10,7 @@ import json
 import sys
 import time
 from functools import partial
+from itertools import combinations_with_replacement
 from pathlib import Path
 
 import direct
@@ -52,7 +53,54 @@ SERIES = {
     "golomb-rulers-7": ("golomb-rulers:7", direct.golomb_rulers, range(33, 41)),
 }
 
-NAMES = [*SERIES, "resonance-8"]
+
+def grid(n):
+    import networkx
+
+    return networkx.grid_2d_graph(n, n)
+
+
+def symmetric_matrices(n):
+    pairs = list(combinations_with_replacement(range(n), 2))
+    lines = [[int(v in pair) for pair in pairs] for v in range(n)]
+    signs = [[-(p == q) for q in pairs] for p in pairs]
+    return insideout.Polytope(signs, [0] * len(pairs), A_eq=lines, b_eq=[1] * n)
+
+
+# By name: a polytope, its entry in the OEIS, and some of that entry's terms.
+POLYTOPES = {
+    "birkhoff-8": (
+        partial(insideout.polytopes.birkhoff, 8),
+        "A160318",
+        {2: 545007960, 5: 569304690994400256, 11: 68316292103293669997188919040},
+    ),
+    "grid-5-flows": (
+        lambda: insideout.flow_polytope(grid(5)).polytope,
+        "A068724",
+        {1: 569397, 3: 251611610655, 5: 322309309862183},
+    ),
+    "grid-6-flows": (
+        lambda: insideout.flow_polytope(grid(6)).polytope,
+        "A068725",
+        {1: 758541101, 2: 134771061592765, 3: 500885416261650533},
+    ),
+    "grid-5-tensions": (
+        lambda: insideout.tension_polytope(grid(5)).polytope,
+        "A068746",
+        {1: 1366395515, 3: 523957519578572209, 6: 1354915464537160758459123},
+    ),
+    "symmetric-matrices-7": (
+        partial(symmetric_matrices, 7),
+        "A188401",
+        {1: 232, 10: 6238854236951, 18: 117690415289036999},
+    ),
+    "symmetric-matrices-8": (
+        partial(symmetric_matrices, 8),
+        "A188402",
+        {1: 764, 9: 1419823497519000, 16: 284683656715082259137},
+    ),
+}
+NAMES = [*SERIES, *POLYTOPES, "resonance-8"]
 
 
 def compute(name, extra):
@@ -87,6 +135,21 @@ def compute(name, extra):
     Path(f"{name}.checkpoint").unlink()
 
 
+def lone_polytope(name):
+    build, entry, terms = POLYTOPES[name]
+    start, checkpoint = time.perf_counter(), Path(f"{name}.checkpoint")
+    try:
+        series = build().ehrhart_series(checkpoint=checkpoint, timeout=SECONDS)
+    except insideout.LimitError as error:
+        print(f"{name}: {error}")
+        return
+    if any(series(k) != n for k, n in terms.items()):
+        raise SystemExit(f"{name}: the series differs from {entry}")
+    facts = {"seconds": round(time.perf_counter() - start), "oeis": entry, "confirmed": terms}
+    keep(name, facts, series=series)
+    checkpoint.unlink()
+
+
 def keep(name, facts, **results):
     plain = {key: json.loads(result.to_json()) for key, result in results.items()}
     write_text(FOLDER / f"{name}.json.gz", json.dumps(document("result", **facts, **plain)) + "\n")
@@ -115,5 +178,7 @@ if __name__ == "__main__":
     for name in arguments.names or NAMES:
         if name in SERIES:
             compute(name, ["--scheduler", arguments.scheduler] if arguments.scheduler else [])
+        elif name in POLYTOPES:
+            lone_polytope(name)
         else:
             resonance()

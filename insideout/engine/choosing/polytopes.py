@@ -18,7 +18,7 @@ from insideout.algebra.generating import ZERO, GeneratingFunction
 from insideout.algebra.lattices import blocks, pairings, typical_determinant
 from insideout.algebra.parts import value_of
 from insideout.engine.choosing import by_normaliz, sparse
-from insideout.engine.choosing.chooser import Choice, settled
+from insideout.engine.choosing.chooser import Choice, Ways, settled
 from insideout.engine.choosing.shape import trust_in_volume
 from insideout.engine.choosing.solve import counted
 from insideout.engine.choosing.ways import AUTO, Way
@@ -103,6 +103,24 @@ class Given:
             return system is not None and most_twins(system) >= sparse.MANY_TWINS
         return False
 
+    def has_unimodular_rows(self) -> bool:
+        """For a whole function: try to prove from the stated rows that the vertices are integral.
+
+        In many coordinates, the chart may hide that.
+        """
+        polytope = self.polytope
+        if (
+            self.at is not None
+            or self.hyperplanes
+            or polytope.points
+            or not polytope.has_halfspaces
+        ):
+            return False
+        is_wanted = (
+            polytope.ambient_dim >= sparse.LEAST_VARIABLES or Route.SPARSE in overrides().forced
+        )
+        return is_wanted and self.dilates(True).is_unimodular
+
     def described(self) -> str:
         return f"{self.polytope.ambient_dim} coordinates"
 
@@ -169,13 +187,8 @@ class _SparseFunction(Way[Given]):
     route, most_share = Route.SPARSE, 0
 
     def applies(self, job: Given) -> bool:
-        polytope = job.polytope
-        if job.at is not None or job.hyperplanes or polytope.points or not polytope.has_halfspaces:
-            return False
-        is_wanted = Route.SPARSE in overrides().forced or (
-            polytope.ambient_dim >= _LEAST_VARIABLES_FOR_FUNCTIONS and job.has_many_twins
-        )
-        return is_wanted and job.dilates(True).is_unimodular
+        is_large = job.polytope.ambient_dim >= _LEAST_VARIABLES_FOR_FUNCTIONS
+        return Route.SPARSE in overrides().forced or (is_large and job.has_many_twins)
 
     def run(self, run: Run, job: Given, prepared: None) -> Any:
         if (chart := charted(run, job.polytope)) is None:
@@ -240,21 +253,20 @@ class _VolumeByNormaliz(_Racing):
         return run.call(by_normaliz.volume_of, job.polytope)
 
 
-_COUNTS = (_Charted(), _SparseCount(), _ByNormaliz())
+_COUNTS: Ways = (_Charted(), _SparseCount(), _ByNormaliz())
 _VOLUMES = (_VolumeByCones(), _VolumeByNormaliz())
 
 
 def answer_to(run: Run, job: Given) -> Any:
     preempt = not job.hyperplanes and not job.polytope.is_light
-    method, function = run.settings.method, _SparseFunction()
-    # Work that a checkpoint holds without this mark was done by the other routes.
-    if (
-        method == AUTO
-        and function.applies(job)
-        and run.remember("may sweep sparsely", lambda: not run.has_saved_anything())
+    ways, method = _COUNTS, run.settings.method
+    # Work that a checkpoint holds without this mark was planned without that proof.
+    if job.has_unimodular_rows() and run.remember(
+        "rows may prove lattice vertices", lambda: not run.has_saved_anything()
     ):
-        return settled(run, (function, *_COUNTS), job, method, preempt=preempt)
-    return settled(run, _COUNTS, job, method, preempt=preempt)
+        job.unimodular = True
+        ways = (*[_SparseFunction()] * (method == AUTO), *ways)
+    return settled(run, ways, job, method, preempt=preempt)
 
 
 def normalized_volume(run: Run, polytope: Description) -> Fraction:
