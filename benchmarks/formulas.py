@@ -20,7 +20,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 ISL_SECONDS, REACH_SECONDS, LONG_FOR_ISL, ALLOWANCE = 20, 1800, 0.4, 0.05
-N_POINTS = 20
+N_POINTS, MOST_KEPT_PIECES = 20, 100
 
 
 def stated(relations, parameters):
@@ -99,6 +99,31 @@ def by_insideout(case, points, workers=1):
     formula = problem.formula(workers=workers)
     seconds = time.perf_counter() - started
     return seconds, len(formula.pieces), [formula(*point) for point in points]
+
+
+def reach(name, case):
+    """Time a formula on all cores, confirm it by single counts, and keep it unless it is huge."""
+    from long_series import keep
+
+    import insideout as io
+    from insideout.routes import Route, without
+
+    problem, started = (
+        io.CountingProblem(case["relations"], parameter=case["parameters"]),
+        time.perf_counter(),
+    )
+    formula = problem.formula()
+    seconds, confirmed = time.perf_counter() - started, []
+    for point in points_for(case):
+        with without(Route.PARAMETRIC):
+            count = problem.count(dict(zip(case["parameters"], point, strict=True)))
+        assert formula(*point) == count, f"{name} differs at {point}"
+        confirmed += [[point, count]] * bool(count)
+    if len(formula.pieces) <= MOST_KEPT_PIECES:
+        keep(f"{name.replace(' ', '-')}-m-by-n", {"confirmed": confirmed}, formula=formula)
+    return (
+        f"{seconds:.1f} s, {len(formula.pieces)} pieces, {len(confirmed)} nonzero values confirmed"
+    )
 
 
 def notation_of(case):
@@ -185,9 +210,8 @@ def main():
     if not arguments.reach:
         return compare(cases)
     for name, case in cases.items():
-        result = fresh(by_insideout, (case, [], None), REACH_SECONDS, one_core=False)
         print(
-            f"{name}: " + (f"{result[0]:.1f} s, {result[1]} pieces" if result else "stopped"),
+            f"{name}: {fresh(reach, (name, case), REACH_SECONDS, one_core=False) or 'stopped'}",
             flush=True,
         )
     return None

@@ -126,6 +126,9 @@ def other_kinds(seed):
             io.flow_polytope(io.catalog.get("random-cubic:24,1")).count, 12
         ),
         "15 clauses, k = 6": partial(statement(["1 <= a, b, c, d, e, f <= k", *apart]).count, 6),
+        "a Kostka number of 21 cells": partial(
+            io.polytopes.gelfand_tsetlin([6, 5, 4, 3, 2, 1], [1] * 21).count, 1
+        ),
         "slices up to 100": statement("0 <= x, y <= k; x + y <= 100").ehrhart_series,
         "slices up to 100,000": statement("0 <= x, y <= k; x + y <= 100000").ehrhart_series,
         "slices of a cross-polytope": statement(

@@ -189,6 +189,11 @@ def test_version_1_checkpoints_resume(name, first_stage):
 )
 def test_the_kept_series_have_their_confirmed_terms(path):
     kept = io.load(path)
+    if "formula" in kept:
+        assert [[point, kept["formula"](*point)] for point, _ in kept["confirmed"]] == kept[
+            "confirmed"
+        ]
+        return
     if "series" not in kept:  # OEIS A034997
         assert kept["quasipolynomial"](-1) == kept["n_regions"] == 419172756930
         return
