@@ -17,9 +17,9 @@ from insideout.algebra.lattices import identity
 from insideout.algebra.series import EhrhartSeries, exact_series
 from insideout.engine.choosing.measures import Value
 from insideout.engine.choosing.methods import warn_of_stand_in
-from insideout.engine.choosing.statements import Weighted, sum_of_weight
 from insideout.engine.choosing.unions import FEW_PIECES, over_pieces, sum_over_polytopes
 from insideout.engine.choosing.ways import AUTO
+from insideout.engine.choosing.weights import Weighted, sum_of_weight
 from insideout.piecewise.quasi import Sent, ring_of
 from insideout.piecewise.single import series_of
 from insideout.reductions.cases import Cell, cell_of, cells_of, open_inequality

@@ -18,7 +18,7 @@ from insideout.algebra.exact import Matrix, Vector
 from insideout.algebra.generating import GeneratingFunction, Plain, pointwise_product, total
 from insideout.algebra.lattices import blocks, dot, kernel, pairings
 from insideout.engine.choosing.pieces import Piece, measured
-from insideout.engine.choosing.statements import series_of_slices
+from insideout.engine.choosing.slices import series_of_slices
 from insideout.engine.model.charts import subspace_basis
 from insideout.engine.model.description import Description
 from insideout.engine.model.reciprocity import reciprocal
