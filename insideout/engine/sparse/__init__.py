@@ -3,8 +3,7 @@
 The variables are set one by one. A state holds the partial values of the rows that are begun and
 not finished, and equal states are merged, as in a decision diagram (M. Behle, Binary decision
 diagrams and integer programming, 2007). Rows that the remaining variables cannot tell apart are
-*twins*, and their values are sorted. For tables this is the recursion of Gail and Mantel (Counting
-the number of r by c contingency tables with fixed margins, 1977).
+*twins*, and their values are sorted.
 
 `system` bounds the variables, `orders` and `twins` plan the steps, and `scattering` is the kernel.
 `counting` runs them, and `dilates` makes whole functions.
