@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from flint import fmpq
@@ -13,6 +14,7 @@ from insideout.algebra.lattices import dot
 from insideout.piecewise.quasi import affine
 from insideout.piecewise.steps import FLOOR, Case, Step, Written, factored
 
+_MAX_INTERPOLATED = 64
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi psi"
 _GREEK += " pi chi omega ell"
 _ISL_WORDS = (
@@ -204,6 +206,29 @@ class Isl(Text):
         step = case.remainder
         terms = (f"{self._floor(step, r)} - {self._floor(step, r + 1)}" for r in case.values)
         return f"({' + '.join(terms)})"
+
+    def _interpolated(self, remainder: Step, cases: Sequence[Case]) -> str:
+        """Write some cases as Newton's polynomial in their remainder."""
+        table = {r: case.polynomial for case in cases for r in case.values}
+        column = [table.get(r, 0 * cases[0].polynomial) for r in range(remainder.modulus)]
+        text, step = "", self.step(remainder)
+        for j in range(remainder.modulus):
+            text += (
+                f"1/{j} * ({step} - {j - 1}) * " * bool(j) + f"({self.function(Written(column[0]))}"
+            )
+            column = [after - before for before, after in pairwise(column)]
+            text += " + " * bool(column)
+        return text + ")" * remainder.modulus
+
+    def function(self, written: Written) -> str:
+        """Use one floor for all cases of a remainder, since isl is very slow to read many."""
+        short: dict[Step, list[Case]] = {}
+        for case in written.cases:
+            if case.remainder.modulus <= _MAX_INTERPOLATED:
+                short.setdefault(case.remainder, []).append(case)
+        rest = tuple(case for case in written.cases if case.remainder not in short)
+        terms = [self._interpolated(remainder, cases) for remainder, cases in short.items()]
+        return " + ".join([super().function(written._replace(cases=rest)), *terms])
 
 
 def sympy_function(written: Written, symbols: Sequence[Any]) -> Any:

@@ -3,11 +3,14 @@
 import json
 import pickle
 import random
+import re
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from io import StringIO
 from itertools import combinations, product
+from math import floor
 from pathlib import Path
 
 import pytest
@@ -120,6 +123,15 @@ def test_parameters_of_any_sign():
 )
 def test_how_formulas_print(text, printed):
     assert repr(CountingProblem(text).formula()) == f"<PiecewiseQuasiPolynomial {printed}>"
+
+
+def test_the_text_for_isl_has_one_floor_a_remainder_and_the_right_values():
+    formula = CountingProblem("0 <= x, y; 3x + 8y <= n").formula()
+    body = formula.to_isl().removeprefix("[n] -> { ").partition(" : ")[0].replace("^", "**")
+    assert len(set(re.findall(r"floor\(.*?/\d+\)", body))) <= 2
+    exact = re.sub(r"\d+", r"Fraction(\g<0>)", body)
+    for n in range(50):
+        assert eval(exact, {"Fraction": Fraction, "floor": floor, "n": n}) == formula(n)
 
 
 def test_arithmetic_matches_parameters_by_name():
