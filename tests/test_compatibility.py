@@ -210,3 +210,23 @@ def test_checkpoints_of_series_with_constants_resume(name, weight):
         checkpoint="run", progress=lambda *state: seen.append(state[:2])
     )
     assert resumed == problem.ehrhart_series() and seen[0] == ("pieces", 32)
+
+
+@pytest.mark.parametrize(
+    ("name", "stage", "call"),
+    [
+        (
+            "formula",
+            "polyhedra",
+            io.CountingProblem(
+                "1 <= a, b, c <= m; a + b + c <= n; distinct(a, b, c); 2a != b + 1"
+            ).formula,
+        ),
+        ("sparse", "dilates", io.polytopes.birkhoff(6).ehrhart_series),
+    ],
+)
+def test_checkpoints_of_formulas_and_sparse_sweeps_resume(name, stage, call):
+    shutil.copyfile(STORED / f"checkpoint-1-{name}.sqlite", "run")
+    seen = []
+    resumed = call(checkpoint="run", progress=lambda *state: seen.append(state[:2]))
+    assert resumed == call() and seen[0] == (stage, 2)
