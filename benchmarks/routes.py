@@ -125,7 +125,9 @@ def other_kinds(seed):
         "flows of a cubic graph, k = 12": partial(
             io.flow_polytope(io.catalog.get("random-cubic:24,1")).count, 12
         ),
-        "15 clauses, k = 6": partial(statement(["1 <= a, b, c, d, e, f <= k", *apart]).count, 6),
+        "15 clauses and a weight, k = 6": partial(
+            statement(["1 <= a, b, c, d, e, f <= k", *apart], weight="a").count, 6
+        ),
         "a Kostka number of 21 cells": partial(
             io.polytopes.gelfand_tsetlin([6, 5, 4, 3, 2, 1], [1] * 21).count, 1
         ),
