@@ -86,6 +86,8 @@ def _series_of_cells(run: Run, cells: list[tuple[int, Cell]]) -> GeneratingFunct
 
 
 def _series_by_fibres(run: Run, summed: Sum) -> EhrhartSeries:
+    ring = ring_of(summed.n)  # for the fibres, its spare variable is k
+    summed = replace(summed, weight=summed.weight.compose(*ring.gens(), ring.gen(summed.n)))
     result = EhrhartSeries([], [])
     for factor, cells in summed.terms(run):
         whole, length = factor.numer(), factor.degree() + 1
@@ -125,9 +127,7 @@ def _value_by_fibres(run: Run, summed: Sum, k: int) -> Fraction:
 
 
 def _series_by_cones(run: Run, summed: Sum) -> EhrhartSeries:
-    ring = ring_of(summed.n + 1)
-    weight = summed.weight.compose(*ring.gens()[:-1], ctx=ring)
-    terms = guarded_sum(run, ParametricSum(summed.formula, summed.n, [False], weight))
+    terms = guarded_sum(run, ParametricSum(summed.formula, summed.n, [False], summed.weight))
     return exact_series(*series_of(terms))
 
 
@@ -137,11 +137,17 @@ def _value_by_cones(run: Run, summed: Sum, k: int) -> Fraction:
     return sum((Fraction(function(())) for function in terms.values()), Fraction())
 
 
-def _chosen(run: Run, summed: Sum, ways: list[Callable[[Run], Any]], zero: Any) -> Any:
-    """Sum by the cones or the fibres, which are the two ways; without a weight those are moot."""
+def _chosen(
+    run: Run,
+    summed: Sum,
+    by_cones: Callable[[Run], Any],
+    by_fibres: Callable[[Run], Any],
+    zero: Any,
+) -> Any:
+    """Without a weight in the variables there are no fibres, and that way is the plain count."""
     n, degrees = summed.n, summed.weight.degrees()[: summed.n]
     if max(degrees, default=0) < 1:
-        return ways[1](run)
+        return by_fibres(run)
     cell, degree = cell_of(summed.formula, n), int(summed.weight.total_degree())
     n_open = len(set(atoms_of(summed.formula))) - len(cell.inequalities) - len(cell.equations)
     dim = max(0, n - len(cell.equations))
@@ -149,17 +155,19 @@ def _chosen(run: Run, summed: Sum, ways: list[Callable[[Run], Any]], zero: Any) 
     n_vertices = min(2**dim, comb(max(dim, len(cell.inequalities)), dim))
     # Each fibre adds to the dimension, and so takes longer.
     n_fibres = comb(degree + sum(map(bool, degrees)), degree) * (1 + degree) * (1 + n_open)
-    return sum_of_weight(run, Weighted(ways[0], ways[1], n_flats * n_vertices, n_fibres, zero))
+    return sum_of_weight(run, Weighted(by_cones, by_fibres, n_flats * n_vertices, n_fibres, zero))
 
 
 def series_of_sum(run: Run, summed: Sum) -> EhrhartSeries:
-    ways = [partial(way, summed=summed) for way in (_series_by_cones, _series_by_fibres)]
-    series: EhrhartSeries = _chosen(run, summed, [*ways], EhrhartSeries([], []))
+    cones, fibres = (partial(way, summed=summed) for way in (_series_by_cones, _series_by_fibres))
+    series: EhrhartSeries = _chosen(run, summed, cones, fibres, EhrhartSeries([], []))
     return series
 
 
 def value_of_sum(run: Run, summed: Sum, k: int) -> Fraction:
     """Sum at one k, which the weight must not hold."""
-    ways = [partial(way, summed=summed, k=k) for way in (_value_by_cones, _value_by_fibres)]
-    value: Fraction = _chosen(run, summed, [*ways], Fraction())
+    cones, fibres = (
+        partial(way, summed=summed, k=k) for way in (_value_by_cones, _value_by_fibres)
+    )
+    value: Fraction = _chosen(run, summed, cones, fibres, Fraction())
     return value

@@ -205,8 +205,7 @@ class CountingProblem(Immutable):
     ) -> Any:
         """Sum a weight: as a series, or at these values of the parameters."""
         if values is None:
-            ring = ring_of(n)  # its spare variable is the parameter
-            return series_of_sum(run, Sum(formula, n, weight.compose(*ring.gens(), ring.gen(n))))
+            return series_of_sum(run, Sum(formula, n, weight))
         if len(values) == 1 and values[0] >= 0:
             return value_of_sum(run, Sum(formula, n, weight), values[0])
         fixed = with_rows(formula, lambda row: (*row[:n], 0, dot(row[n:], (*values, 1))))
