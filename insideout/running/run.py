@@ -242,8 +242,10 @@ class Run:
             self._checkpoint.store(key, outer, result, is_scope=True)
         return result
 
-    def has_saved_anything(self) -> bool:
-        return self._checkpoint is not None and self._checkpoint.holds_anything()
+    def began_with(self, mark: str) -> bool:
+        """Tell whether a newer plan may be used: not on a checkpoint begun without its mark."""
+        saved = self._checkpoint
+        return saved is None or self.remember(mark, lambda: not saved.holds_anything())
 
     def has_begun(self, name: Any) -> bool:
         """Tell whether anything was saved under this name of `remember`, finished or not."""

@@ -21,12 +21,12 @@ from insideout.engine.choosing import by_normaliz, sparse
 from insideout.engine.choosing.chooser import Choice, Ways, settled
 from insideout.engine.choosing.shape import trust_in_volume
 from insideout.engine.choosing.solve import counted
-from insideout.engine.choosing.ways import AUTO, Way
+from insideout.engine.choosing.ways import AUTO, Way, declining
 from insideout.engine.cones.counting import ConeSum, plan_cones
 from insideout.engine.cones.layout import VOLUME
 from insideout.engine.cones.tasks import kept_in_checkpoint, runner_for
 from insideout.engine.model import prices
-from insideout.engine.model.charts import Chart, dilated
+from insideout.engine.model.charts import Chart
 from insideout.engine.model.description import Description, is_small
 from insideout.engine.model.problem import Problem, direct_factors, problem_of
 from insideout.engine.model.reciprocity import reciprocal
@@ -171,14 +171,9 @@ class _SparseCount(_Racing):
     def run(self, run: Run, job: Given, prepared: None) -> int:
         if not job.boundary and charted(run, job.polytope) is None:
             return 0
-        n, inequalities, equations, hyperplanes, _ = job.dilates(run.settings.symmetry)
-        k = job.at or 1
-        rows = (
-            dilated(inequalities, k, strict=not job.boundary),
-            dilated(equations, k),
-            dilated(hyperplanes, k),
-        )
-        return sum(sparse.sparse_counts(run, sparse.Plain(*rows, n)).values())
+        dilates = job.dilates(run.settings.symmetry)
+        rows = sparse.Plain(*dilates.rows(job.at or 1, not job.boundary), dilates.n)
+        return sum(sparse.sparse_counts(run, rows).values())
 
 
 class _SparseFunction(Way[Given]):
@@ -194,7 +189,7 @@ class _SparseFunction(Way[Given]):
         if (chart := charted(run, job.polytope)) is None:
             return job.placeholder()
         dilates = job.dilates(run.settings.symmetry)
-        with sparse.declining():
+        with declining(*sparse.BOUNDS):
             closed = closed_polynomial(run, dilates, chart.dim)
         return (closed if job.boundary else reciprocal(closed, chart.dim)).plain()
 
@@ -260,10 +255,7 @@ _VOLUMES = (_VolumeByCones(), _VolumeByNormaliz())
 def answer_to(run: Run, job: Given) -> Any:
     preempt = not job.hyperplanes and not job.polytope.is_light
     ways, method = _COUNTS, run.settings.method
-    # Work that a checkpoint holds without this mark was planned without that proof.
-    if job.has_unimodular_rows() and run.remember(
-        "rows may prove lattice vertices", lambda: not run.has_saved_anything()
-    ):
+    if job.has_unimodular_rows() and run.began_with("rows may prove lattice vertices"):
         job.unimodular = True
         ways = (*[_SparseFunction()] * (method == AUTO), *ways)
     return settled(run, ways, job, method, preempt=preempt)

@@ -12,7 +12,7 @@ from insideout.algebra.generating import ZERO, GeneratingFunction, Plain
 from insideout.algebra.lattices import essential, identity, typical_determinant
 from insideout.backends import normaliz
 from insideout.engine.choosing.chooser import carried_out, choose, rehearsing
-from insideout.engine.choosing.ways import DeclinedError, Estimate, Way
+from insideout.engine.choosing.ways import Estimate, Way, declining
 from insideout.engine.model import prices
 from insideout.engine.parametric.guarded import Family, Summer, without_floors
 from insideout.engine.parametric.vertices import Lifted
@@ -62,10 +62,8 @@ class _SlicedByCones(Way[_Polyhedron]):
         return Estimate(prices.steps(each * job.lifted.n_edges_guessed()))
 
     def run(self, run: Run, job: _Polyhedron, prepared: None) -> Plain:
-        try:
+        with declining(TooLargeError, PeriodLimitError):
             terms = run.call(_guarded_sum, job.rows)
-        except (TooLargeError, PeriodLimitError):
-            raise DeclinedError from None
         series, divisor = series_of(terms)
         if divisor != 1:
             raise ConsistencyError("the vertices' shares do not add up to integers")

@@ -7,13 +7,12 @@ function of a large polytope with many twins, such as one of tables.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from insideout.algebra.exact import Vector
 from insideout.algebra.lattices import Rows
-from insideout.engine.choosing.ways import DeclinedError
+from insideout.engine.choosing.ways import declining
 from insideout.engine.sparse.counting import Budget, TooManyStatesError, most_twins, swept
 from insideout.engine.sparse.system import Clause, NoBoxError, system_of
 from insideout.running.run import Run
@@ -23,14 +22,7 @@ LEAST_VARIABLES = 16
 MANY_TWINS = 5
 # Without many twins or a box of so few values, it gives up after some seconds of work.
 _SMALL_WIDTH, _TRIAL_WORK = 4, 10**9
-
-
-@contextmanager
-def declining() -> Iterator[None]:
-    try:
-        yield
-    except (NoBoxError, TooManyStatesError):
-        raise DeclinedError from None
+BOUNDS = NoBoxError, TooManyStatesError
 
 
 class Plain(NamedTuple):
@@ -53,7 +45,7 @@ def is_boxed(rows: Plain) -> bool:
 
 def sparse_counts(run: Run, rows: Plain, kept: int | None = None) -> dict[Vector, int]:
     """Count the solutions for each value of the kept variable, or decline."""
-    with declining():
+    with declining(*BOUNDS):
         if (system := system_of(*rows, kept)) is None:
             return {}
         is_small = all(

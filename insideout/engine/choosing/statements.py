@@ -89,10 +89,6 @@ class _SweptDistribution(Way[Distribution]):
 
     route = Route.SPARSE
 
-    def applies(self, job: Distribution) -> bool:
-        least = 0 if self.route in overrides().forced else _LEAST_VARIABLES_FOR_DISTRIBUTIONS
-        return job.plain is not None and job.plain.n > least and sparse.is_boxed(job.plain)
-
     def run(self, run: Run, job: Distribution, prepared: None) -> EhrhartSeries:
         assert job.plain is not None
         counts = sparse.sparse_counts(run, job.plain, kept=job.plain.n - 1)
@@ -102,9 +98,11 @@ class _SweptDistribution(Way[Distribution]):
 
 
 def series_of_statement(run: Run, job: Distribution) -> Any:
-    if run.settings.method != AUTO or not (swept := _SweptDistribution()).applies(job):
+    least = 0 if Route.SPARSE in overrides().forced else _LEAST_VARIABLES_FOR_DISTRIBUTIONS
+    rows = job.plain if run.settings.method == AUTO else None
+    if rows is None or rows.n <= least or not sparse.is_boxed(rows):
         return job.by_polytopes(run)
-    return settled(run, [swept, _Reduced()], job)
+    return settled(run, [_SweptDistribution(), _Reduced()], job)
 
 
 def count_of_statement(run: Run, job: Stated) -> Any:

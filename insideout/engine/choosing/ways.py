@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 from insideout.routes import Route
@@ -38,6 +40,15 @@ class Estimate(NamedTuple):
 
 class DeclinedError(Exception):
     """A route has met a bound of its own, and leaves the job to the next."""
+
+
+@contextmanager
+def declining(*bounds: type[Exception]) -> Iterator[None]:
+    """Leave the job to the next route if one of these errors is raised."""
+    try:
+        yield
+    except bounds:
+        raise DeclinedError from None
 
 
 class Way(ABC, Generic[J]):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from insideout.engine.choosing.chooser import settled
 from insideout.engine.choosing.slices import STEPS_A_VERTEX
-from insideout.engine.choosing.ways import AUTO, DeclinedError, Way
+from insideout.engine.choosing.ways import AUTO, Way, declining
 from insideout.engine.model import prices
 from insideout.errors import PeriodLimitError
 from insideout.piecewise.overlay import TooLargeError
@@ -40,10 +40,8 @@ class _WeightedCones(Way[Weighted]):
         return prices.steps(2 * STEPS_A_VERTEX * job.n_vertices)
 
     def run(self, run: Run, job: Weighted, prepared: None) -> Any:
-        try:
+        with declining(TooLargeError, PeriodLimitError):
             return job.by_cones(run)
-        except (TooLargeError, PeriodLimitError):
-            raise DeclinedError from None
 
 
 class _Fibres(Way[Weighted]):
@@ -58,7 +56,8 @@ class _Fibres(Way[Weighted]):
 
 def sum_of_weight(run: Run, job: Weighted) -> Any:
     method = run.settings.method
-    # Work that a checkpoint holds without this mark was done on fibres.
-    is_free = run.remember("weights may go by cones", lambda: not run.has_saved_anything())
-    takes_cones = is_free and method in (AUTO, _WeightedCones.method)
+    takes_cones = run.began_with("weights may go by cones") and method in (
+        AUTO,
+        _WeightedCones.method,
+    )
     return settled(run, [_Fibres(), *[_WeightedCones()] * takes_cones], job, method)

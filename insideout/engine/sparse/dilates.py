@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from insideout.algebra.exact import Matrix, up_to_sign
 from insideout.algebra.generating import GeneratingFunction
+from insideout.algebra.lattices import Rows
 from insideout.algebra.unimodular import is_known_unimodular
 from insideout.engine.model.charts import dilated
 from insideout.engine.model.reciprocity import reciprocity_sign
@@ -39,9 +40,12 @@ class Dilates(NamedTuple):
         normals = {up_to_sign(row[:-1]) for row in (*self.inequalities, *self.equations)}
         return is_known_unimodular(tuple(sorted(row for row in normals if sum(map(abs, row)) > 1)))
 
+    def rows(self, k: int, is_strict: bool) -> tuple[Rows, Rows, Rows]:
+        inequalities = dilated(self.inequalities, k, strict=is_strict)
+        return inequalities, dilated(self.equations, k), dilated(self.hyperplanes, k)
+
     def system(self, k: int, is_strict: bool) -> System | None:
-        rows = dilated(self.inequalities, k, strict=is_strict)
-        return system_of(rows, dilated(self.equations, k), dilated(self.hyperplanes, k), self.n)
+        return system_of(*self.rows(k, is_strict), self.n)
 
 
 @saved_as("sweep_sparsely")
