@@ -52,11 +52,19 @@ GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho
 GREEK += " pi chi omega ell"
 _WORDS = {*GREEK.split(), "min", "max", "gcd", "cos", "sin"}
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_SPELLED_RELATIONS = [
+    re.escape(sign) + "(?![A-Za-z])" * sign.isascii()
+    for sign, plain in _PLAIN.items()
+    if plain.strip() in ("<=", ">=", "!=", "<", ">", "≡", "in", "not in")
+]
+# A pattern for the sign of a relation, in any spelling.
+RELATION_SIGN = rf"(?:[<>=≡≢]|{'|'.join(_SPELLED_RELATIONS)}|\bin *\{{)"
+_WIDE_SPACE = r"(?:\\q?quad\s+|(?:\\[; ]\s*){2,8}|\$\s+\$\s*)"
 # A mixed number, or two relations with only a wide space between them.
-_SIGN_OF_RELATION = r"(?:[<>=]|\\[lgn]eq?(?![a-z]))"
 _RUN_TOGETHER = re.compile(
     r"(?<![\w^])\d+\s*\\[dt]?frac\{\d+\}\{\d+\}"
-    rf"|{_SIGN_OF_RELATION}[^<>=;$]{{0,80}}[\w}}]\s*(?:\\q?quad\s+|\$\s+\$\s*)(?!for|and|or)\w[^<>=;]{{0,80}}{_SIGN_OF_RELATION}"
+    rf"|{RELATION_SIGN}[^<>=;$]{{0,80}}[\w}}]\s*{_WIDE_SPACE}"
+    rf"(?!for|and|or)\w[^<>=;]{{0,80}}{RELATION_SIGN}"
 )
 _GROUP = r"\{([^{}]*)\}"
 

@@ -138,6 +138,10 @@ def test_the_reach_of_quantifiers_and_sums(text, count):
         "x_1 = 2 and x_i <= 0 for i in 2..1",
         "x_3 = 0 iff x_i = 0 for all i in 1..2",
         r"x_1 \le 2 \qquad x_2 \le 3",
+        r"x_1 \leqslant 2 \quad x_2 \lt 3",
+        r"x_1 ≤ 2 \quad x_2 ≤ 3",
+        r"$x_1 ≦ 2$ $x_2 ≠ 3$",
+        r"x_1 \le 2 \;\; x_2 \le 3",
         r"1\frac{1}{2} x_1 \le 3",
     ],
 )
