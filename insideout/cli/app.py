@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import click
 
 from insideout.cli import checking, counting, facts, showing, status
+from insideout.cli.sources import looks_like_a_statement
 from insideout.errors import InsideOutError
 
 
@@ -46,8 +47,8 @@ def app() -> None:
 
 def _protected(argument: str) -> str:
     """Put a blank before a statement that starts with a minus, which would be taken for a flag."""
-    is_statement = re.match(r"-(?!-|\w=\S*$).*(?:[<>=≤≥≠]|\\[lgn]e|\sin\s)", argument, re.DOTALL)
-    return f" {argument}" if is_statement else argument
+    has_one_minus = re.match(r"-(?!-|\w=\S*$)", argument)
+    return f" {argument}" if has_one_minus and looks_like_a_statement(argument) else argument
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

@@ -27,6 +27,7 @@ from insideout.formats.text.source import Source, located, open_source, printabl
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.reading import DILATION
+from insideout.language.spelling import RELATION_SIGN
 from insideout.reductions.declarations import declarations
 from insideout.reductions.problem import CountingProblem
 from insideout.reductions.statement import USUAL_PARAMETERS
@@ -140,11 +141,15 @@ def _file_items(
         )
 
 
+def looks_like_a_statement(argument: str) -> bool:
+    return bool(re.search(rf"{RELATION_SIGN}|\sin\s", argument))
+
+
 def items_of(
     name: str, format: str | None, *, wants_complex: bool | None, wants_hyperplanes: bool = False
 ) -> Iterator[Item]:
     """List the records of a source; with `wants_complex` None, the content tells the kind."""
-    if re.search(r"[<>=≤≥≠≡∈]|\\(?:[lgn]e|in\b)|\sin\s", name) and not os.path.lexists(name):
+    if looks_like_a_statement(name) and not os.path.lexists(name):
         return _file_items(
             Source("the statement", os.fsencode(name)), format, wants_complex, wants_hyperplanes
         )

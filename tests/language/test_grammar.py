@@ -195,7 +195,15 @@ def test_a_map_need_only_be_invertible_on_the_equations():
 
 
 @pytest.mark.parametrize(
-    ("statement", "count"), [("0 <= x <= n; n <= 3", "2: 3"), ("-k <= x <= k", "2: 5")]
+    ("statement", "count"),
+    [
+        ("0 <= x <= n; n <= 3", "2: 3"),
+        ("-k <= x <= k", "2: 5"),
+        ("-k ⩽ x ⩽ k", "2: 5"),
+        ("0 ≦ x ≦ k", "2: 3"),
+        (r"-k \lt x \lt k", "2: 3"),
+        ("-x ∈ {0..k}", "2: 3"),
+    ],
 )
 def test_the_command_reads_what_the_class_reads(statement, count, capsys):
     assert run(["ehrhart", statement, "--at", "2"]) == 0

@@ -7,9 +7,10 @@ import re
 from insideout.formats.text.source import Source
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
+from insideout.language.spelling import RELATION_SIGN
 from insideout.reductions.problem import CountingProblem
 
-RELATION = re.compile(r"(?i)[<>=≤≥≠⩽⩾≡∈]|distinct|all_?diff|\\(?:[lgn]e|[lg]t|in|equiv)|\bin *\{")
+RELATION = re.compile(rf"{RELATION_SIGN}|(?i:distinct|all_?diff)")
 
 
 def statement_text(source: Source) -> str:
