@@ -1,4 +1,4 @@
-"""Shuffled tables and flows for the sparse sweep, often with their symmetry slightly broken."""
+"""For the sparse sweep: tables and flows with slightly broken symmetry, and very long counts."""
 
 from itertools import combinations
 
@@ -84,3 +84,36 @@ def check_twins(rng, tally):
     expected = np.bincount(30 + points[holds][:, chosen].sum(axis=1), minlength=60).tolist()
     require(series.coefficients(60) == expected, "distribution", lines, statistic)
     tally["values enumerated"] += 61
+
+
+def check_long_count(rng, tally):
+    """Count the points of a large box on two rows, of which there are often more than 2^64."""
+    n = rng.randint(26, 40)
+    rows = [[rng.choice(entries) for _ in range(n)] for entries in ([1, 1, -1, 2], [0, 0, 1, -1])]
+    kinds = [range(low := rng.randint(-3, 1), low + rng.randint(5, 9)) for _ in range(2)]
+    axes = [rng.choice(kinds) for _ in range(n)]
+    middles = [
+        sum(a * axis[len(axis) // 2] for a, axis in zip(row, axes, strict=True)) for row in rows
+    ]
+    ends = [middle + rng.randint(-9, 9) for middle in middles]
+    signs = [rng.choice(list(TESTS)) for _ in rows]
+    # counts[i, j] is the number of points so far at which the rows are least + (i, j).
+    counts, least = np.ones((1, 1), object), np.zeros(2, int)
+    for column, axis in zip(np.array(rows).T, axes, strict=True):
+        moves = np.outer(axis, column)
+        lowest = moves.min(axis=0)
+        following = np.zeros(counts.shape + moves.max(axis=0) - lowest, object)
+        for i, j in moves - lowest:
+            following[i : i + counts.shape[0], j : j + counts.shape[1]] += counts
+        counts, least = following, least + lowest
+    kept = [
+        TESTS[sign](first + np.arange(length), end)
+        for sign, first, length, end in zip(signs, least, counts.shape, ends, strict=True)
+    ]
+    expected = counts[np.ix_(*kept)].sum()
+    lines = [f"{axis[0]} <= x{j} <= {axis[-1]}" for j, axis in enumerate(axes)]
+    for row, sign, end in zip(rows, signs, ends, strict=True):
+        lines.append(f"{' + '.join(f'{a}*x{j}' for j, a in enumerate(row))} {sign} {end}")
+    with forcing(Route.SPARSE):
+        require(io.CountingProblem(lines).count(workers=1) == expected, "long count", lines)
+    tally["sparse counts past 64 bits"] += expected >= 2**64
