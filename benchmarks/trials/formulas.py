@@ -12,10 +12,8 @@ import insideout as io
 from trials.geometric import require
 from trials.spellings import respelled
 
-try:
+if has_barvinok():
     import islpy
-except ImportError:
-    islpy = None
 
 COMPARISONS = {"<": np.less, "<=": np.less_equal, "=": np.equal, "!=": np.not_equal}
 # Every variable is kept within a sum of parameters and a constant, and so within this.
