@@ -27,10 +27,20 @@ class Switches(ast.NodeTransformer):
 
     def __init__(self, name):
         self.name, self.places = name, []
+        # All kernels share one namespace.
+        self.variable = "BROKEN_IN_" + re.sub(r"\W", "_", str(name))
+
+    def declaration(self, is_kernel):
+        """Number the broken guard once, in a C integer: a kernel may not touch Python's objects."""
+        numbers = {place: number for number, place in enumerate(self.places, 1)}
+        value = f"{numbers}.get(__import__('os').environ['BROKEN_GUARD'], 0)"
+        return f"{self.variable} = " + (
+            f"cython.declare(cython.int, {value})" if is_kernel else value
+        )
 
     def switched(self, node, template):
         self.places.append(f"{self.name}:{node.lineno}:{node.col_offset}")
-        is_broken = f"__import__('os').environ['BROKEN_GUARD'] == {self.places[-1]!r}"
+        is_broken = f"{self.variable} == {len(self.places)}"
         return ast.parse(template.format(ast.unparse(node), is_broken), mode="eval").body
 
     def visit_Call(self, node):
@@ -47,9 +57,10 @@ class Switches(ast.NodeTransformer):
 def with_switches(copy):
     for path in sorted(copy.glob("insideout/**/*.py")):
         switches = Switches(path.relative_to(copy))
-        tree = switches.visit(ast.parse(path.read_text()))
+        source = ast.unparse(switches.visit(ast.parse(path.read_text())))
         if switches.places:
-            path.write_text(ast.unparse(tree))
+            is_kernel = "import cython" in source.splitlines()
+            path.write_text(f"{source}\n{switches.declaration(is_kernel)}\n")
         yield from switches.places
 
 
