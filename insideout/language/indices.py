@@ -5,16 +5,13 @@ What follows `for` is itself a formula, whose names are the indices, and whose s
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
-from math import ceil, floor, inf
-from typing import Any
+from collections.abc import Callable
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError, LimitError
-from insideout.language.forms import Form, gap
+from insideout.language.filling import filled
 from insideout.language.grammar import bound_names
+from insideout.language.ranges import OpenRangeError, values_of
 from insideout.language.terms import DISTINCT, MAX_DEPTH
 from insideout.language.tokens import (
     CONNECTIVES,
@@ -30,7 +27,7 @@ from insideout.language.tokens import (
     reach,
     spelled,
 )
-from insideout.language.trees import Tree, conjuncts_of, evaluated, names_in
+from insideout.language.trees import Tree, names_in
 
 MAX_TOKENS, MAX_VALUES = 1_000_000, 100_000
 # How the copies are joined in a call, and what stands for none.
@@ -41,77 +38,6 @@ _JOINTS = {
 }
 _LISTING = {*DISTINCT, "min", "max"}
 _MAX_QUANTIFIED_VALUES = 200
-Box = dict[str, list[Any]]
-
-
-class _OpenRangeError(InputError):
-    pass
-
-
-def _nonnegative_forms(tree: Tree) -> Iterator[Form]:
-    for part in conjuncts_of(tree):
-        if part[0] == "compare" and (form := gap(part[1], part[3])) is not None:
-            signs = {"<": (-1,), ">": (1,), "=": (1, -1), "!": ()}[part[2][0]]
-            yield from ({x: sign * c for x, c in form.items()} for sign in signs)
-
-
-def _narrowed(tree: Tree, box: Box) -> Box:
-    """Bound each index from the bounds of the others; under `or`, by the hull of the cases."""
-    box, forms = {x: list(ends) for x, ends in box.items()}, list(_nonnegative_forms(tree))
-    for _ in range(len(box) + 1):
-        for form, x in [(each, x) for each in forms for x in each if x]:
-            most = sum(c * box[y][c > 0] if y else c for y, c in form.items() if y != x)
-            if most < inf:
-                end, is_upper = Fraction(-most) / form[x], form[x] < 0
-                box[x][is_upper] = (
-                    min(box[x][1], floor(end)) if is_upper else max(box[x][0], ceil(end))
-                )
-        for part in conjuncts_of(tree):
-            if part[0] == "or" and (cases := [_narrowed(case, box) for case in part[1:]]):
-                box = {x: [min(c[x][0] for c in cases), max(c[x][1] for c in cases)] for x in box}
-    return box
-
-
-def _values(tree: Tree, names: list[str], limit: int) -> list[dict[str, int]]:
-    box = _narrowed(tree, {name: [-inf, inf] for name in names})
-    found: list[dict[str, int]] = [{}]
-    for name in names:
-        if (length := box[name][1] - box[name][0] + 1) == inf:
-            raise _OpenRangeError(
-                "the range of an index must be given by fixed numbers, since the number of "
-                "variables cannot vary; part other relations from it with ';'"
-            )
-        if length * len(found) > limit:
-            raise LimitError(f"the indices have more than the limit of {limit} values")
-        found = [{**old, name: x} for old in found for x in range(box[name][0], box[name][1] + 1)]
-    try:
-        return [values for values in found if evaluated(tree, values)]
-    except (ZeroDivisionError, TypeError):
-        raise InputError("the condition on the indices has no value") from None
-
-
-def _subscript(part: str, values: Mapping[str, int]) -> str:
-    """Fill in one subscript of a name such as x_i, x_ij or x_2i."""
-    if part in values:
-        return str(values[part])
-    if part and set(part) <= values.keys():
-        return "_".join(str(values[letter]) for letter in part)
-    if (match := re.fullmatch(r"([0-9]+)(\w+)", part)) and match[2] in values:
-        return str(int(match[1]) * values[match[2]])
-    return part
-
-
-def _filled(tokens: Tokens, values: Mapping[str, int]) -> Tokens:
-    found: Tokens = []
-    for token in tokens:
-        if token in values:
-            found += ["(", *["-"] * (values[token] < 0), str(abs(values[token])), ")"]
-        elif "_" in token and is_name(token):
-            stem, *parts = token.split("_")
-            found.append("_".join([stem, *[_subscript(part, values) for part in parts]]))
-        else:
-            found.append(token)
-    return found
 
 
 def _require_sure_scope(body: Tokens, header: Tokens, *, is_empty: bool) -> None:
@@ -119,7 +45,7 @@ def _require_sure_scope(body: Tokens, header: Tokens, *, is_empty: bool) -> None
     zeros = dict.fromkeys(filter(is_name, header), 0)
     signs = [body[i] for i in outside(body)]
     parts = parted(body, ("and", "or", "implies", "iff"))
-    lacks = [_filled(part, zeros) == part for part in parts]
+    lacks = [filled(part, zeros) == part for part in parts]
     if (any(lacks) and (is_empty or "iff" in signs)) or (lacks[-1] and "implies" in signs):
         raise InputError(
             f"'for' could repeat all of {spelled(body)}, or only a part; put brackets around what "
@@ -145,9 +71,9 @@ class Expander:
         words = ["and" if t in (FOR, FOR_ALL, "if", "with", "where") else t for t in header]
         tree = self._parse(words)
         names = sorted(names_in(tree))
-        every = _values(tree, names, limit)
+        every = values_of(tree, names, limit)
         for name in names if limit == MAX_VALUES else ():
-            if _filled(body, dict.fromkeys(names, 0)) == _filled(
+            if filled(body, dict.fromkeys(names, 0)) == filled(
                 body, {x: int(x == name) for x in names}
             ):
                 raise InputError(
@@ -157,7 +83,7 @@ class Expander:
         self._room -= len(every) * (len(body) + 3)
         if self._room < 0:
             raise LimitError(f"written out, the statement has more than {MAX_TOKENS} signs")
-        return [self.expanded(_filled(body, values), depth + 1) for values in every]
+        return [self.expanded(filled(body, values), depth + 1) for values in every]
 
     def _joined(self, kind: str, copies: list[Tokens]) -> Tokens:
         joint, neutral = _JOINTS[kind]
@@ -203,7 +129,7 @@ class Expander:
             copies = self._copies(
                 body, header, depth, MAX_VALUES - 1 if is_indexing else _MAX_QUANTIFIED_VALUES
             )
-        except (_OpenRangeError, LimitError):
+        except (OpenRangeError, LimitError):
             if not own:
                 raise
             return None
