@@ -5,7 +5,7 @@ What follows `for` is itself a formula, whose names are the indices, and whose s
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError, LimitError
@@ -37,6 +37,7 @@ _JOINTS = {
     "any": ("or", ["0", "=", "1"]),
 }
 _LISTING = {*DISTINCT, "min", "max"}
+_CONDITION_WORDS = ("if", "with", "where")
 _MAX_QUANTIFIED_VALUES = 200
 
 
@@ -51,6 +52,23 @@ def _require_sure_scope(body: Tokens, header: Tokens, *, is_empty: bool) -> None
             f"'for' could repeat all of {spelled(body)}, or only a part; put brackets around what "
             "it repeats, together with it"
         )
+
+
+def _inner_ranges(body: Tokens) -> Iterator[Tokens]:
+    """Yield the ranges of each `for`, sum and quantifier, up to a word that starts conditions."""
+    for place, token in enumerate(body):
+        if token in (FOR, EXISTS, FOR_ALL, "sum_"):
+            start = place + 1 + (body[place + 1 : place + 2] == ["{"])
+            header = body[start : reach(body, start, 1, (":", *_CONDITION_WORDS))]
+            yield from parted(header, (",", "and", FOR, FOR_ALL))
+
+
+def _require_not_rebound(body: Tokens, names: list[str]) -> None:
+    for part in _inner_ranges(body):
+        own = set(filter(is_name, part))
+        for name in own.intersection(names):
+            if own == {name} or part[:2] == [name, "in"]:
+                raise InputError(f"the index {shown(name)} has two ranges; rename the inner one")
 
 
 def _without_outer_brackets(tokens: Tokens) -> Tokens:
@@ -68,10 +86,11 @@ class Expander:
     def _copies(
         self, body: Tokens, header: Tokens, depth: int, limit: int = MAX_VALUES
     ) -> list[Tokens]:
-        words = ["and" if t in (FOR, FOR_ALL, "if", "with", "where") else t for t in header]
+        words = ["and" if t in (FOR, FOR_ALL, *_CONDITION_WORDS) else t for t in header]
         tree = self._parse(words)
         names = sorted(names_in(tree))
         every = values_of(tree, names, limit)
+        _require_not_rebound(body, names)
         for name in names if limit == MAX_VALUES else ():
             if filled(body, dict.fromkeys(names, 0)) == filled(
                 body, {x: int(x == name) for x in names}
