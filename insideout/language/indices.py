@@ -72,7 +72,10 @@ def _require_not_rebound(body: Tokens, names: list[str]) -> None:
 
 
 def _without_outer_brackets(tokens: Tokens) -> Tokens:
-    while tokens[:1] == ["("] and reach(tokens, 1, 1) == len(tokens) - 1:
+    """Take off round brackets, and the square ones of a list comprehension."""
+    while tokens[:1] in (["("], ["["]) and reach(tokens, 1, 1) == len(tokens) - 1:
+        if tokens[0] == "[" and FOR not in [tokens[i] for i in outside(tokens, 1)]:
+            break
         tokens = tokens[1:-1]
     return tokens
 
@@ -132,6 +135,10 @@ class Expander:
             return [t for copy in copies for t in (",", *copy)][1:]
         if head not in _JOINTS and {*SIGNS_OF_A_FORMULA, *DISTINCT, "→", "↔"}.isdisjoint(body):
             raise InputError(f"'for' follows the term {spelled(body)}; put both in sum(...)")
+        if head == "sum" and SIGNS_OF_A_FORMULA.intersection(body[i] for i in outside(body)):
+            raise InputError(
+                "to count conditions, put each in square brackets: sum([a > b] for ...)"
+            )
         return self._joined(head if head in _JOINTS else "all", copies)
 
     def _quantifier(self, tokens: Tokens, depth: int) -> Tokens | None:

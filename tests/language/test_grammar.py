@@ -102,6 +102,7 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("2 x_i \\le \\sum_{i \\in [3]} x_i \\quad \\forall i \\in [3]", "two ranges"),
         ("2 x_i \\le \\sum_{i=1}^3 x_i \\quad \\forall i \\in [3]", "two ranges"),
         ("for all i in 1..3: exists 1 <= i <= 2: x_i = 0", "two ranges"),
+        ("sum([x[i] > 0 for i in range(3)]) == 1", "square brackets"),
         ("[x/2] = 1", "floor"),
     ],
 )
@@ -120,6 +121,8 @@ CUBE = "0 <= x_1, x_2, x_3 <= n"
         ("exists j in 0..9: x_i = j for i in 1..3", 5),
         ("any((x_i = 0 for i in 1..3))", 61),
         ("exists 1 <= j <= 2: x_1 = 2j", 50),
+        ("max([x_1 = 0 and all(x_i = 0 for i in 2..3)]) = 1", 1),
+        ("sum([x_i for i in range(1, 4)]) == 1", 3),
         ("sum(x_j for j in 1..i if i < 3) <= 1 for i in 1..3", 15),
         ("x_{2*i} = 0 for i in 1..1", 25),
         ("sum(j y_{ij} for j in 1..2) = 2i for i in 1..2; y_{ij} >= 0 for 1 <= i, j <= 2", 750),
