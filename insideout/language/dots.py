@@ -159,7 +159,7 @@ def _with_values_in_braces(tokens: Tokens, place: int) -> Tokens | None:
     start = reach(tokens, place, -1, _SIGNS - {","})
     if start < 0 or tokens[start] != "=" or tokens[place - 1] in _STOPS.keys() - {","}:
         return None
-    end = reach(tokens, place + 2, 1, _SIGNS)
+    end = reach(tokens, place + 1 + (tokens[place + 1 : place + 2] == [","]), 1, _SIGNS)
     is_list = end == len(tokens) or tokens[end] not in RELATIONS
     if not is_list or any(is_name(t) and _DIGITS.search(t) for t in tokens[start:end]):
         return None

@@ -121,6 +121,8 @@ CUBE = "0 <= x_1, x_2, x_3 <= n"
         ("exists j in 0..9: x_i = j for i in 1..3", 5),
         ("any((x_i = 0 for i in 1..3))", 61),
         ("exists 1 <= j <= 2: x_1 = 2j", 50),
+        ("x_1 = 0, 2, 4, ...", 75),
+        ("x_1 = 1..", 100),
         ("max([x_1 = 0 and all(x_i = 0 for i in 2..3)]) = 1", 1),
         ("sum([x_i for i in range(1, 4)]) == 1", 3),
         ("sum(x_j for j in 1..i if i < 3) <= 1 for i in 1..3", 15),
