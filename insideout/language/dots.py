@@ -11,6 +11,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from insideout.errors import InputError, LimitError
+from insideout.language.ambiguity import ambiguous
 from insideout.language.tokens import (
     CONGRUENCES,
     CONNECTIVES,
@@ -19,6 +20,7 @@ from insideout.language.tokens import (
     Tokens,
     is_name,
     is_number,
+    parted,
     reach,
     spelled,
 )
@@ -154,6 +156,21 @@ def _is_range(tokens: Tokens, place: int) -> bool:
     return not place or tokens[place - 1] not in _STOPS or (opening >= 0 and tokens[opening] == "{")
 
 
+def _require_plain_run(tokens: Tokens, place: int) -> None:
+    """A set goes in equal steps, which {1^2, ..., 5^2} and {2, 4, ..., 2^5} may not mean."""
+    if tokens[place - 1] != ",":
+        return
+    *earlier, before = parted(tokens[reach(tokens, place, -1) + 1 : place - 1])
+    after = tokens[place + 1 : reach(tokens, place + 2, 1, (",",))]
+    is_worked_out = {"^", "*", "("}.intersection(before[1:]) and not any(map(is_name, before))
+    may_be_powers = earlier and "^" in after and before not in (["1"], ["2"])
+    if (is_worked_out and before[0] != "-") or may_be_powers:
+        ambiguous(
+            f"the dots after {spelled(before)} could follow a pattern, or go in equal steps; "
+            "list the entries, or give the ends as plain numbers"
+        )
+
+
 def _with_values_in_braces(tokens: Tokens, place: int) -> Tokens | None:
     """Rewrite `x = 1, ..., n` and `x = 1..n` with `in`."""
     start = reach(tokens, place, -1, _SIGNS - {","})
@@ -171,8 +188,9 @@ def written_out(tokens: Tokens) -> Tokens:
     while DOTS in tokens[place:]:
         place = tokens.index(DOTS, place)
         if braced := _with_values_in_braces(tokens, place):
-            tokens, place = braced, place + 2
+            tokens, place = braced, place + 1
         elif _is_range(tokens, place):
+            _require_plain_run(tokens, place)
             place += 1
         else:
             tokens = [*tokens[:place], *_between(tokens, place), *tokens[place + 2 :]]
