@@ -56,7 +56,7 @@ def _range(x: Tree, before: list[Tree], after: list[Tree], constants: Set[str]) 
     if None in steps or (steps - {1} and (len(steps) > 1 or not is_given)):
         raise InputError("the entries around the dots must go in equal steps, as in {1, 3, ..., k}")
     step: Any = next(iter(steps), 1) or 1
-    whole = is_multiple(x if step == 1 else difference(x, before[0]), abs(step))
+    whole = is_multiple(difference(x, before[0]) if is_given else x, abs(step))
     if not after:
         return "and", ("compare", before[0], "<=" if step > 0 else ">=", x), whole
     if not steps:
