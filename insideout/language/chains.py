@@ -65,8 +65,14 @@ def _link(left: list[Tree], operator: str, right: list[Tree], constants: Set[str
     if operator in ("=", "≡") and len(right) > 1:
         if len(left) > 1:
             ambiguous("two lists are equated; write (x, y) = (1, 2), or x, y in {1, 2}")
-        elif all(names_in(value) <= constants for value in right) and names_in(left[0]) - constants:
-            return [("or", *[("compare", left[0], operator, value) for value in right])]
+        else:
+            named = names_in(("tuple", *right))
+            if names_in(left[0]) - constants and named - constants:
+                ambiguous(
+                    "'x = y, z' could mean either value or both; write x in {y, z}, or x = y = z"
+                )
+            elif names_in(left[0]) - constants or (names_in(left[0]) and not named):
+                return [("or", *[("compare", left[0], operator, value) for value in right])]
     return [("compare", a, operator, b) for a, b in product(left, right)]
 
 

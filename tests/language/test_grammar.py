@@ -107,6 +107,8 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("x = 2^0, ..., 2^5", "follow a pattern"),
         ("x in {3*1, ..., 3*k}", "follow a pattern"),
         ("x in {2, 4, ..., 2^5}", "follow a pattern"),
+        ("x = y - 1, y + 1", "either value or both"),
+        ("x ≡ y, -y (mod 5)", "either value or both"),
         ("[x/2] = 1", "floor"),
     ],
 )
@@ -125,6 +127,8 @@ CUBE = "0 <= x_1, x_2, x_3 <= n"
         ("exists j in 0..9: x_i = j for i in 1..3", 5),
         ("any((x_i = 0 for i in 1..3))", 61),
         ("exists 1 <= j <= 2: x_1 = 2j", 50),
+        ("n = 1, 4", 125),
+        ("1 = x_1, x_2", 5),
         ("x_1/2 in {1/2, 3/2, ..., 7/2}", 50),
         ("x_1 in {-2^1, ..., 2^1}", 75),
         ("x_1 in {1, 2, ..., 2^2}", 100),
