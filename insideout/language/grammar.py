@@ -298,6 +298,13 @@ class Parser(TermParser):
         )
         if is_mixed or is_doubtful or not signs[-1] & meant:
             raise InputError("a modulus can follow only = or !=; put it on a line of its own")
+        equated = [own & {"=", "!="} for own in signs]
+        if "=" in meant and any(equated[:-1]):
+            ambiguous("the modulus could reach back past the comma; write ≡, or ';' for the comma")
+        if "≡" in meant and any(
+            own & meant and plain for own, plain in zip(signs, equated, strict=True)
+        ):
+            ambiguous("in a chain with ≡, the modulus could apply to = too; write two relations")
         return [
             _congruent(chain, meant | {"=", "!="} if own & meant else set(), modulus)
             for chain, own in zip(chains, signs, strict=True)

@@ -109,6 +109,9 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("x in {2, 4, ..., 2^5}", "follow a pattern"),
         ("x = y - 1, y + 1", "either value or both"),
         ("x ≡ y, -y (mod 5)", "either value or both"),
+        ("x + y = n, x = 1 mod 2", "reach back"),
+        ("distinct(x, y), x = y (mod 2)", "reach back"),
+        ("x + y = z ≡ 0 (mod 2)", "two relations"),
         ("[x/2] = 1", "floor"),
     ],
 )
