@@ -112,6 +112,7 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("x + y = n, x = 1 mod 2", "reach back"),
         ("distinct(x, y), x = y (mod 2)", "reach back"),
         ("x + y = z ≡ 0 (mod 2)", "two relations"),
+        ("x + y = Quotient[7, 2]", "a call or a variable"),
         ("[x/2] = 1", "floor"),
     ],
 )
