@@ -80,11 +80,20 @@ def _congruent(tree: Tree, signs: Set[str], modulus: Tree) -> Tree:
 
 
 class Parser(TermParser):
-    """`constants` holds "" and the names of the parameters. `has_sets` says if `in` was read."""
+    """`constants` holds "" and the names of the parameters. `has_sets` says if `in` was read.
 
-    def __init__(self, tokens: Tokens, functions: Set[str], constants: Set[str]) -> None:
+    `indices` has the names for which numbers were put in the tokens.
+    """
+
+    def __init__(
+        self,
+        tokens: Tokens,
+        functions: Set[str],
+        constants: Set[str],
+        indices: Set[str] = frozenset(),
+    ) -> None:
         super().__init__(tokens, functions)
-        self._constants, self.has_sets = constants, False
+        self._constants, self.has_sets, self.indices = constants, False, indices
 
     def formula(self) -> Tree:
         sides = [self._implication()]

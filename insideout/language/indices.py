@@ -81,10 +81,11 @@ def _without_outer_brackets(tokens: Tokens) -> Tokens:
 
 
 class Expander:
-    """`parse` reads the formula of some ranges."""
+    """`parse` reads the formula of some ranges. `indices` gathers the names that were filled in."""
 
     def __init__(self, parse: Callable[[Tokens], Tree]) -> None:
         self._parse, self._room = parse, MAX_TOKENS
+        self.indices: set[str] = set()
 
     def _copies(
         self, body: Tokens, header: Tokens, depth: int, limit: int = MAX_VALUES
@@ -94,6 +95,7 @@ class Expander:
         names = sorted(names_in(tree))
         every = values_of(tree, names, limit)
         _require_not_rebound(body, names)
+        self.indices.update(names)
         for name in names if limit == MAX_VALUES else ():
             if filled(body, dict.fromkeys(names, 0)) == filled(
                 body, {x: int(x == name) for x in names}

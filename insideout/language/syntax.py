@@ -99,8 +99,9 @@ def _parser(text: str, functions: Set[str], constants: Set[str] = _NO_PARAMETERS
         return tree
 
     tokens = with_calls_rewritten(tokens_of(text, functions), functions)
-    tokens = Expander(ranges).expanded(written_out(_with_moduli_marked(tokens)))
-    return Parser(tokens, functions, constants)
+    expander = Expander(ranges)
+    tokens = expander.expanded(written_out(_with_moduli_marked(tokens)))
+    return Parser(tokens, functions, constants, expander.indices)
 
 
 def _formula(text: str, constants: Set[str]) -> tuple[Tree, Parser]:
@@ -128,9 +129,10 @@ def _formula(text: str, constants: Set[str]) -> tuple[Tree, Parser]:
     return tree, parser
 
 
-def parse_formula(text: str, constants: Set[str]) -> Tree:
-    """Read plain text; `constants` holds "" and the names of the parameters."""
-    return _formula(text, constants)[0]
+def parse_formula(text: str, constants: Set[str]) -> tuple[Tree, Set[str]]:
+    """Read plain text, and name its indices; `constants` holds "" and the parameters' names."""
+    tree, parser = _formula(text, constants)
+    return tree, parser.indices
 
 
 def parse_relations(text: str, constants: Set[str]) -> list[Relation]:

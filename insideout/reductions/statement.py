@@ -64,9 +64,12 @@ class Statement:
         self.are_free = tuple(name in free for name in parameters)
         self.parameters, self.trees = tuple(parameters), []
         sharing = Counter(place for place, _ in lines)
+        indices: dict[str, str] = {}
         for place, text in dict.fromkeys(lines):
             with at_place(f"{place}, in {shown(text)}" if sharing[place] > 1 else place):
-                self.trees.append((place, parse_formula(text, {"", *parameters})))
+                tree, own = parse_formula(text, {"", *parameters})
+            self.trees.append((place, tree))
+            indices |= dict.fromkeys(own, place)
         used = {name: place for place, tree in self.trees[::-1] for name in names_in(tree)}
         found = sorted(used.keys() - set(parameters), key=natural_order)
         self.variables = tuple(found if variables is None else variables)
@@ -86,6 +89,11 @@ class Statement:
                     f"{place}: {shown(min(both))} is a variable, and a quantifier binds it too; "
                     "part other relations from it with ';', or rename one"
                 )
+        if name := min(indices.keys() & used.keys(), default=""):
+            raise InputError(
+                f"{indices[name]}: {shown(name)} is an index here, and also stands for itself; "
+                "part other relations from the range with ';', or rename one"
+            )
         if len(self.variables) > MAX_VARIABLES:
             raise LimitError(f"there are more than the limit of {MAX_VARIABLES} variables")
         self._places = used

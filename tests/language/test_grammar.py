@@ -113,6 +113,9 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("distinct(x, y), x = y (mod 2)", "reach back"),
         ("x + y = z ≡ 0 (mod 2)", "two relations"),
         ("x + y = Quotient[7, 2]", "a call or a variable"),
+        ("0 <= x_i <= n for i in 1..3; x_i = 0 for some i in 1..2, x_3 = 1", "is an index here"),
+        ("0 <= y <= n; 0 <= x_i <= y for i in 1..3, y = 1", "is an index here"),
+        ("0 <= x_i <= n for i in 1..3; x_i = 0 for some i in 1..2, n = 3", "is an index here"),
         ("[x/2] = 1", "floor"),
     ],
 )
