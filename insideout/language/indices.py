@@ -6,6 +6,7 @@ What follows `for` is itself a formula, whose names are the indices, and whose s
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError, LimitError
@@ -128,6 +129,10 @@ class Expander:
             return None
         body, header = inside[: mark - (inside[mark - 1] == ",")], inside[mark + 1 :]
         if header[:1] == [EXISTS]:
+            if {"or", "implies", "iff"}.intersection(header[i] for i in outside(header)):
+                raise InputError(
+                    "'for some' could reach to the end, or stop before the connective; use brackets"
+                )
             return self.expanded([*header, ":", *body], depth + 1)
         copies = self._copies(body, header, depth)
         _require_sure_scope(body, header, is_empty=not copies)
@@ -149,6 +154,12 @@ class Expander:
         header, body = tokens[1:colon], tokens[colon + 1 :]
         if not body or not SIGNS_OF_A_FORMULA & set(header):
             return None
+        parts = parted(header)
+        if any(len(a) == 1 and b[1:2] == ["="] for a, b in pairwise(parts)):
+            raise InputError(
+                f"in {spelled(header)}, the value could be that of one name or of several; "
+                "give each its own quantifier, and part other relations with ';'"
+            )
         is_indexing = "[" in body or any("_" in token for token in body)
         own = bound_names(header)
         if own and not {t for t in header if is_name(t)} <= {*own, "range"}:

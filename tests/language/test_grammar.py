@@ -116,6 +116,8 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("0 <= x_i <= n for i in 1..3; x_i = 0 for some i in 1..2, x_3 = 1", "is an index here"),
         ("0 <= y <= n; 0 <= x_i <= y for i in 1..3, y = 1", "is an index here"),
         ("0 <= x_i <= n for i in 1..3; x_i = 0 for some i in 1..2, n = 3", "is an index here"),
+        ("0 <= x <= n; x = 2j for some j >= 1 or x = 1", "stop before"),
+        ("0 <= x <= n; exists a, b = x: x = 2a + b", "one name or of several"),
         ("[x/2] = 1", "floor"),
     ],
 )
