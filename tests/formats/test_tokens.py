@@ -101,6 +101,8 @@ def test_a_call_must_be_the_whole_expression(name, word):
         ("2 1 1 0 0  2 0 0 1 1 M:9 4 N:5 4\n", [9]),
         (json.dumps({"data": [TRIANGLE, {**TRIANGLE, "VERTICES": [[1, 0], [1, 3]]}]}), [19, 4]),
         ("{ [x] : exists (a, b : x = 3a + 5b and 0 <= a, b <= 1) }", [4]),
+        ("{ [i, j] : 0 <= i, j <= 5 and exists (a = floor(i/2), b : j = a + 2b) }", [18]),
+        ("{ [i, j] : 0 <= i, j <= 5 and exists a, b = i, c = 1 : j = 2a + b + c }", [18]),
     ],
 )
 def test_counts_of_quotients_arrays_and_quantifiers(text, counts):
@@ -114,6 +116,11 @@ def test_counts_of_quotients_arrays_and_quantifiers(text, counts):
 def test_an_lp_file_holds_only_sums_and_numbers(row):
     with pytest.raises(InputError):
         io.read_polytope(StringIO(f"max\n x\nst\n x + y <= 4\n{row}\nend\n"))
+
+
+def test_a_list_of_values_is_refused_where_isl_means_all_of_them():
+    with pytest.raises(InputError, match="both values"):
+        io.read_polytope(StringIO("{ [i] : i = 1, 2 }"))
 
 
 def test_loops_of_plantri_and_equations_of_polymake():

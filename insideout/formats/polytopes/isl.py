@@ -122,6 +122,8 @@ def _refuse_surprises(tokens: Sequence[str], variables: Sequence[str]) -> None:
         if "/" in chain and {"<", ">", "!="} & set(chain):
             raise InputError("isl takes a < b for a + 1 <= b even with fractions; clear them")
         signs = [i for i, token in enumerate(chain) if token in _COMPARISONS]
+        if signs and chain[signs[-1]] in ("=", "==") and "," in chain[signs[-1] :]:
+            raise InputError("in isl, i = 1, 2 asks for both values; write 'or', or 'and'")
         for left, right in pairwise(signs):
             between = chain[left + 1 : right]
             is_list = (
@@ -181,6 +183,17 @@ def _quantified(tokens: list[str]) -> tuple[list[str], list[str]]:
     return list(dict.fromkeys(bound)), bare
 
 
+def _one_name_each(tokens: list[str]) -> list[str]:
+    """Give each name a quantifier of its own, so that `a = f, b` is not read as one relation."""
+    tokens = list(tokens)
+    for place in reversed([i for i, token in enumerate(tokens) if token.lower() == "exists"]):
+        if ":" in tokens[place:]:
+            start, colon = place + 1 + (tokens[place + 1] == "("), tokens.index(":", place)
+            parts = _split(tokens[start:colon], ",")
+            tokens[start:colon] = [t for part in parts for t in (":", "exists", *part)][2:]
+    return tokens
+
+
 def _conditions(
     entries: list[list[str]], condition: list[str], names: dict[str, str], variables: list[str]
 ) -> list[str]:
@@ -199,7 +212,7 @@ def _conditions(
     known = list(names.values())
     names |= dict(zip(bound, usable_names([*known, *bound])[len(known) :], strict=True))
     _refuse_surprises(bare, [name for name in names if names[name] in variables or name in bound])
-    return found + [f"({_translated(condition, names)})"] * bool(condition)
+    return found + [f"({_translated(_one_name_each(condition), names)})"] * bool(condition)
 
 
 def read_isl(source: Source) -> CountingProblem:
