@@ -123,6 +123,17 @@ def test_a_list_of_values_is_refused_where_isl_means_all_of_them():
         io.read_polytope(StringIO("{ [i] : i = 1, 2 }"))
 
 
+@pytest.mark.parametrize(("first", "count"), [("x in 1..3", 3), ("EvenQ[x]", 6), ("Up to n", 11)])
+def test_a_first_line_is_a_title_only_if_it_is_no_formula(first, count):
+    problem = io.read_polytope(StringIO(f"{first}\n0 <= x <= n"), format="statement")
+    assert problem.count(10) == count
+
+
+def test_a_title_that_names_a_variable_is_not_dropped_in_silence():
+    with pytest.warns(io.errors.DoubtWarning, match="as a title, though it names x"):
+        io.read_polytope(StringIO("x is even\n0 <= x <= n"), format="statement")
+
+
 def test_loops_of_plantri_and_equations_of_polymake():
     assert len(io.read_complex(StringIO("3 abac,a,a\n")).facets) == 3
     cut = "FACETS\n0 1 0\n0 0 1\n2 -1 -1\n\nLINEAR_SPAN\n0 1 -1\n"

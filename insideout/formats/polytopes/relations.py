@@ -3,23 +3,45 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
+from insideout.errors import InsideOutError
 from insideout.formats.text.source import Source
 from insideout.geometry.arrangement import Arrangement
 from insideout.geometry.inside_out import InsideOutPolytope
-from insideout.language.spelling import RELATION_SIGN
+from insideout.language.spelling import RELATION_SIGN, plain_text
+from insideout.language.syntax import parse_formula
+from insideout.language.tokens import KEYWORDS
 from insideout.reductions.problem import CountingProblem
+from insideout.reductions.statement import USUAL_PARAMETERS
 
 RELATION = re.compile(rf"{RELATION_SIGN}|(?i:distinct|all_?diff)")
+_NAME = re.compile(r"[^\W\d]\w*")
+# What a title may well share with the relations.
+_WORDS = {*KEYWORDS, *USUAL_PARAMETERS, "for", "all", "some", "sum", "distinct", "variables"}
+
+
+def _is_title(line: str) -> bool:
+    """A title is made of words alone, and is no formula, as `x in 1..3` is."""
+    if RELATION.search(line) or re.search(r"(?i)[+*(]|^\s*(?:variable|parameter)s?\b", line):
+        return False
+    with suppress(InsideOutError):
+        parse_formula(plain_text(line), {""})
+        return False
+    return True
 
 
 def statement_text(source: Source) -> str:
     lines = source.text.split("\n")
-    first = next((i for i, line in enumerate(lines) if line.partition("#")[0].strip()), 0)
-    # A first line of words alone is a title.
-    if not RELATION.search(lines[first]) and not re.search(
-        r"(?i)[+*(]|^\s*(?:variable|parameter)s?\b", lines[first]
-    ):
+    bare = [line.partition("#")[0] for line in lines]
+    first = next((i for i, line in enumerate(bare) if line.strip()), 0)
+    if _is_title(bare[first]):
+        names = set(_NAME.findall("\n".join(bare[first + 1 :]))) - _WORDS
+        if shared := names.intersection(_NAME.findall(bare[first])):
+            source.doubt_once(
+                f"line {first + 1} is passed over as a title, though it names {min(shared)}; "
+                "start a title with #"
+            )
         lines[first] = ""
     return "\n".join(lines)
 

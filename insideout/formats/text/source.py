@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from insideout.algebra.exact import shown
-from insideout.errors import InputError, LimitError
+from insideout.errors import InputError, LimitError, doubt
 
 MAX_BYTES = 100_000_000
 MAX_NESTING = 32
@@ -62,6 +62,16 @@ def printable(text: str) -> str:
 class Source:
     name: str
     data: bytes
+
+    @cached_property
+    def _doubts(self) -> set[str]:
+        return set()
+
+    def doubt_once(self, message: str) -> None:
+        """Warn once, however many readings are tried."""
+        if message not in self._doubts:
+            self._doubts.add(message)
+            doubt(message)
 
     @cached_property
     def original_text(self) -> str:
