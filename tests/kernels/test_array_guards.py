@@ -15,6 +15,7 @@ from insideout.engine.choosing.ways import DeclinedError
 from insideout.engine.enumeration.levels import Enumerator, Level
 from insideout.engine.enumeration.shares import by_projections, by_ranges
 from insideout.engine.model.problem import Problem
+from insideout.piecewise.residues import residues_of
 from insideout.running.run import InnerRun
 from insideout.verification import enumeration
 
@@ -83,3 +84,8 @@ def test_a_sweep_with_a_steep_hyperplane(bits):
 def test_a_sweep_carries_a_count_past_a_word():
     simplex = Polytope([*[[-x for x in row] for row in identity(12)], [1] * 12], [0] * 12 + [1])
     assert simplex.count(300, method="sweep", workers=1) == comb(312, 12) > 2**64
+
+
+def test_residues_of_forms_with_a_modulus_near_a_word():
+    classes, modulus = residues_of([[1]], 7, 1), 2**62 + 1
+    assert classes.values([[-1, -1]], modulus).tolist() == [[modulus - 1 - x for x in range(7)]]
