@@ -197,7 +197,13 @@ def test_generating_functions_are_claims():
     """Alcuin's sequence, OEIS A005044."""
     triangles, x = CountingProblem(PROBLEMS[0][0]), sympy.Symbol("x")
     text = "x^3/((1-x^2)*(1-x^3)*(1-x^4))"
-    for claim in (text, f"G.f.: {text}.", sympy.sympify(text), triangles.ehrhart_series()):
+    for claim in (
+        text,
+        f"G.f.: {text}.",
+        f"g.f.={text}",
+        sympy.sympify(text),
+        triangles.ehrhart_series(),
+    ):
         assert io.check_claim(triangles, claim).proved
     assert "f(k + 3)" in str(io.check_claim(triangles, text.replace("x^3/", "1/")))
     assert io.check_claim(triangles.formula(), text).proved

@@ -17,7 +17,7 @@ from insideout.piecewise.function import PiecewiseQuasiPolynomial
 from insideout.piecewise.single import last_piece
 from insideout.verification.formulas import Formula
 
-_LABEL = re.compile(r"(?i)\s*(?:o\.?)?g\.?f\.?\s*[:=]?(?![a-z])")
+_LABEL = re.compile(r"(?i)\s*(?:o\.?)?g\.?f\.?\s*(?:[:=]|(?![a-z]))")
 _MAX_DEGREE = 100_000
 _ONE = fmpq_poly([1])
 
