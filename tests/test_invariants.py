@@ -211,3 +211,8 @@ def test_generating_functions_are_claims():
     late = io.check_claim(triangles, sympy.sympify(text) + x**200)
     assert not late.agrees and "k = 200" in str(late)
     assert io.check_claim(CountingProblem("1 <= a, b <= 2; a + b = k"), "G.f.: (x + x^2)^2").proved
+
+
+def test_a_generating_function_claims_nothing_below_zero():
+    with pytest.raises(InputError, match="at least 0"):
+        io.check_claim(CountingProblem("1 <= x <= -k", parameter="k in Z"), "G.f.: 0", -5)

@@ -122,6 +122,8 @@ def check_claim(
     The claim differs at m = 1, n = 0: it gives -1, and the function 0.
     """
     series = claimed_series(claim, (*_INDICES, *getattr(function, "parameters", ())))
+    if series is not None and integer(offset, "offset") < 0:
+        raise InputError("offset must be at least 0, where a generating function starts")
     if isinstance(function, CountingProblem):
         function = result_to_compare(function, claim, {})
     if isinstance(function, PiecewiseQuasiPolynomial):
@@ -159,7 +161,7 @@ def check_claim(
         own_order = len(series_of_function(whole).denominator) + len(first_terms)
         claimed, length, proved = (
             series,
-            max(series.order + own_order - min(offset, 0), _HINT_VALUES),
+            max(series.order + own_order, _HINT_VALUES),
             True,
         )
     elif isinstance(claim, str | QuasiPolynomial) or getattr(claim, "is_scalar", False):
