@@ -150,6 +150,7 @@ def test_sequences(numbers, is_mirrored):
 def test_whitney_numbers_are_stirling_numbers_and_count_the_poset():
     braid, shi = catalog.get("braid:5"), catalog.get("shi:B2")
     assert braid.whitney_numbers() == (1, -10, 35, -50, 24)
+    assert io.Arrangement([[0], [1]], [0, 0]).whitney_numbers() == (0, 0)
     assert braid.whitney_numbers(kind=2) == (1, 10, 25, 15, 1)
     sizes = Counter(dim for _, dim in shi.intersection_poset().nodes(data="dim"))
     assert shi.whitney_numbers(2) == (sizes[2], sizes[1], sizes[0])

@@ -177,7 +177,10 @@ class Arrangement(Immutable):
 
     @cached_property
     def f_vector(self) -> Vector:
-        """The numbers of faces of dimension 0, 1, ...; the last are the regions."""
+        """The numbers of faces of dimension 0, 1, ...; the last are the regions.
+
+        A row 0 = 0 cuts no face, though it leaves no region off the hyperplanes.
+        """
         return self._f_vector({})
 
     def whitney_numbers(self, kind: int = 1, **options: Unpack[Options]) -> Vector:
@@ -193,7 +196,10 @@ class Arrangement(Immutable):
             raise InputError(f"kind must be 1 or 2, not {kind}")
         if kind == 1:
             coefficients = self.characteristic_polynomial(**options).coefficients()
-            return tuple(int(c) for c in reversed(coefficients) if c)
+            padded = [*map(int, coefficients), *[0] * (self.ambient_dim + 1 - len(coefficients))]
+            return tuple(
+                padded[::-1][: sparse_rank(sparse_vectors([row[:-1] for row in self._rows])) + 1]
+            )
         counts: Counter[int] = Counter()
         for low, _, high, n in self._intervals(options):
             counts[low] += n * (low == high)
