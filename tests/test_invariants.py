@@ -217,3 +217,10 @@ def test_generating_functions_are_claims():
 def test_a_generating_function_claims_nothing_below_zero():
     with pytest.raises(InputError, match="at least 0"):
         io.check_claim(CountingProblem("1 <= x <= -k", parameter="k in Z"), "G.f.: 0", -5)
+
+
+def test_the_timeout_holds_while_orbits_are_listed():
+    maps = ["a <-> b", "a -> b, b -> c, c -> d, d -> e, e -> f, f -> g, g -> a"]
+    multisets = CountingProblem("1 <= a, b, c, d, e, f, g <= k", up_to=maps)
+    with pytest.raises(io.LimitError):
+        multisets.point_at(10, 11439, workers=1, timeout=1)

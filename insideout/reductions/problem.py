@@ -153,9 +153,12 @@ class CountingProblem(WeightedStatement):
         with Run(options, self._subject) as run:
             self._prepare(run, values)
             if self._group is not None:
-                if index < _LISTED_ORBITS and (
-                    found := next(islice(self._points(values), index, None), None)
-                ):
+                listed = (
+                    islice(self._points(values, run.tick), index, None)
+                    if index < _LISTED_ORBITS
+                    else iter(())
+                )
+                if found := next(listed, None):
                     return found
                 moved = (
                     [(*r[:m], dot(r[m:], (*values, 1))) for r in g] for g in self._group.images()

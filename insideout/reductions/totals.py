@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import compress
@@ -235,9 +235,11 @@ class WeightedStatement(Immutable):
             self._statement.formula, lambda row: (*row[:n], dot(row[n:], (*values, 1)))
         )
 
-    def _points(self, values: Vector) -> Iterator[Vector]:
-        found = points_of(self._formula_at(values), self._statement.n, len(self.variables))
-        return filter(partial(self._is_least, values), found)
+    def _points(self, values: Vector, tick: Callable[[], None] = lambda: None) -> Iterator[Vector]:
+        for point in points_of(self._formula_at(values), self._statement.n, len(self.variables)):
+            tick()
+            if self._is_least(values, point):
+                yield point
 
     def _is_least(self, values: Vector, point: Vector) -> bool:
         return self._group is None or self._group.is_least((*point, *values, 1))
