@@ -10,7 +10,7 @@ from functools import cache
 from math import lcm
 from typing import Any
 
-from insideout.algebra.exact import Rational, integer, rational_vector, shown, to_text
+from insideout.algebra.exact import Rational, integer, rational, rational_vector, shown, to_text
 from insideout.algebra.quasipolynomial import QuasiPolynomial
 from insideout.algebra.series import EhrhartSeries, series_of_function
 from insideout.errors import InputError
@@ -31,18 +31,28 @@ _INDICES = ("k", "n", "m", "N")
 Values = Callable[[int], Rational | None]
 
 
+def _common_ratio(
+    claimed: Values, computed: Callable[[int], Rational], ks: range, shift: int
+) -> Rational | None:
+    """Give claimed(k)/computed(k + shift), if enough values show it to be constant."""
+    common, n_seen = None, 0
+    for k in ks:
+        a, b = claimed(k), computed(k + shift)
+        # At k ≤ 0 a published term may be a count or a value of the formula.
+        if a == 0 and (not b or k + shift <= 0):
+            continue
+        if not a or not b or (common and a != common * b):
+            return None
+        common, n_seen = common or rational(Fraction(a) / b, "a ratio"), n_seen + 1
+    return common if n_seen >= (2 if common == 1 else 3) else None
+
+
 def _repair(
     claimed: Values, computed: Callable[[int], Rational], ks: range
 ) -> tuple[int, Rational] | None:
     """Look for a shift and a factor, preferring no factor and then small shifts."""
-    found = []
-    for shift in sorted(range(-_MAX_SHIFT, _MAX_SHIFT + 1), key=abs):
-        # At k ≤ 0 a published term may be a count or a value of the formula.
-        pairs = [(claimed(k), computed(k + shift)) for k in ks]
-        pairs = [(a, b) for k, (a, b) in zip(ks, pairs, strict=True) if k + shift > 0 or a != 0]
-        ratios = [Fraction(a) / b if a and b else None for a, b in pairs if a != 0 or b]
-        if len(set(ratios)) == 1 and ratios[0] and len(ratios) >= (2 if ratios[0] == 1 else 3):
-            found.append((shift, ratios[0].numerator if ratios[0].denominator == 1 else ratios[0]))
+    shifts = sorted(range(-_MAX_SHIFT, _MAX_SHIFT + 1), key=abs)
+    found = [(s, ratio) for s in shifts if (ratio := _common_ratio(claimed, computed, ks, s))]
     return min(found, key=lambda repair: repair[1] != 1, default=None)
 
 
