@@ -45,12 +45,15 @@ from insideout.engine.subsets.upgrade import upgraded
 from insideout.errors import ConsistencyError, LimitError
 from insideout.kernels.loading import is_compiled
 from insideout.routes import Route, overrides
+from insideout.running.costs import bounded
 from insideout.running.memory import total_bytes
 from insideout.running.run import Run
 
 # Looking for symmetry costs this much at least, and this much for each pair of vectors.
 _STEPS_TO_SEARCH, _STEPS_A_PAIR = 100_000, 200
 _STEPS_A_CLOSED_SET, _N_CHAINS = 4000, 4
+# Root systems and multipartite graphs have 2 to 8 times the guessed orbits with stabilisers.
+_SHORTFALL = 6
 _MAX_SYMMETRIC_VECTORS, _MAX_RANK = 1500, 200
 # With fewer states, a step in arrays costs more to set up than it saves.
 _WORTH_PACKING = 6
@@ -92,10 +95,12 @@ class _Vectors:
         vectors, symmetry = family.vectors, family.symmetry
         rows = tuple((*vectors[group[0]], 0) for group in parallel_classes(exact_array(vectors)))
         n_flats = fmean(sum(random_chain(rows, seed).counts) for seed in range(_N_CHAINS))
-        each = prices.steps(_STEPS_A_CLOSED_SET) + label_seconds(symmetry, len(vectors) / 2)
+        each = prices.steps(_STEPS_A_CLOSED_SET) + label_seconds(symmetry, len(vectors))
         # Under a huge group most flats have stabilisers. The orbits of K_n are the partitions.
         least = min(n_flats, float(fmpz(min(len(vectors[0]), _MAX_RANK)).partitions_p()))
-        return Estimate(max(orbit_count(n_flats, symmetry), least) * each, family)
+        n_free = n_flats / bounded(symmetry.order)
+        n_stabilised = max(orbit_count(n_flats, symmetry), least) - n_free
+        return Estimate((n_free + _SHORTFALL * n_stabilised) * each, family)
 
     @cached_property
     def merging(self) -> Merging:
