@@ -22,6 +22,7 @@ from insideout.engine.subsets.merging import (
     Merging,
     merging_in,
     plan_merging,
+    repriced,
     sums_by_merging,
     twin_merging_in,
 )
@@ -87,14 +88,29 @@ class _Vectors:
         is_forced = Route.TWIN_MERGING in overrides().forced
         orders = twin_orders(self.columns, self.kinds, 1 if is_forced else _LEAST_PERMUTATIONS)
         plans = (twin_merging_in(order, self.columns, self.kinds, self.at) for order in orders)
-        return min(plans, key=lambda plan: plan.seconds, default=None)
+        best = min(plans, key=lambda plan: plan.seconds, default=None)
+        return best and self._repriced(best)
+
+    @cached_property
+    def _distinct(self) -> VectorFamily:
+        return VectorFamily.of(self.alike, use_symmetry=False)
+
+    @cached_property
+    def _n_flats(self) -> float:
+        vectors = self._distinct.vectors
+        rows = tuple((*vectors[group[0]], 0) for group in parallel_classes(exact_array(vectors)))
+        return fmean(sum(random_chain(rows, seed).counts) for seed in range(_N_CHAINS))
+
+    def _repriced(self, plan: Merging) -> Merging:
+        """Counting flats costs less than pricing closed sets, so it is done wherever that is."""
+        if plan.seconds <= 2 * _CLOSED_SETS.guess(self):
+            return plan
+        return repriced(plan, math.log2(self._n_flats) / len(self._distinct.vectors[0]), self.at)
 
     @cached_property
     def orbits(self) -> Estimate:
         family = VectorFamily.of(self.alike, self.use_symmetry)
-        vectors, symmetry = family.vectors, family.symmetry
-        rows = tuple((*vectors[group[0]], 0) for group in parallel_classes(exact_array(vectors)))
-        n_flats = fmean(sum(random_chain(rows, seed).counts) for seed in range(_N_CHAINS))
+        vectors, symmetry, n_flats = family.vectors, family.symmetry, self._n_flats
         each = prices.steps(_STEPS_A_CLOSED_SET) + label_seconds(symmetry, len(vectors))
         # Under a huge group most flats have stabilisers. The orbits of K_n are the partitions.
         least = min(n_flats, float(fmpz(min(len(vectors[0]), _MAX_RANK)).partitions_p()))
@@ -110,7 +126,7 @@ class _Vectors:
                     best = min(best, way.estimate(self).seconds)
             return best
 
-        return plan_merging(self.columns, self.at, otherwise)
+        return self._repriced(plan_merging(self.columns, self.at, otherwise))
 
     def described(self) -> str:
         return f"{len(self.columns)} vectors"

@@ -61,6 +61,8 @@ class Merging:
     packed_seconds: float = math.inf
     words: float = 0
     twinned: Sequence[tuple[Step, int | Idle]] = ()
+    # After each vector: the number of open coordinates, and the guessed log2 of that of the states.
+    cuts: Sequence[tuple[int, float]] = ()
 
     def steps(self) -> Iterable[tuple[Step, int | Idle]]:
         return self.twinned or zip(steps_of(self.rows, len(self.order)), self.order, strict=True)
@@ -83,7 +85,7 @@ def _state_bits(width: int, n_vectors: int, rank: int) -> float:
 
 def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
     rows, m = short_rows(tuple(columns[j] for j in order)), len(order)
-    return _priced(order, rows, [_state_bits(w, m, len(rows)) for w in widths_of(rows, m)], at)
+    return _priced(order, rows, [(w, _state_bits(w, m, len(rows))) for w in widths_of(rows, m)], at)
 
 
 def twin_merging_in(
@@ -92,19 +94,32 @@ def twin_merging_in(
     """Take the states to be about the partitions of a multiset, whose elements are the classes."""
     steps, rows = list(twin_steps(columns, kinds, order)), list(SparseMatrix(columns).rows.values())
 
-    def bits(step: Step) -> float:
-        plain = _state_bits(len(step.vector) - step.closes, len(order), len(rows))
+    def cut(step: Step) -> tuple[int, float]:
+        plain = _state_bits(width := len(step.vector) - step.closes, len(order), len(rows))
         sizes = Counter(number for number, _ in step.twins).values()
         partitions = 1.2 * sum(map(math.sqrt, sizes)) * math.log2(1 + len(sizes)) ** 0.7
-        return min(plain, partitions) if sizes else plain
+        return width, min(plain, partitions) if sizes else plain
 
-    plan = _priced(order, rows, [bits(step) for step, j in steps if isinstance(j, int)], at)
+    plan = _priced(order, rows, [cut(step) for step, j in steps if isinstance(j, int)], at)
     return replace(plan, twinned=steps)
 
 
-def _priced(order: Sequence[int], rows: list[Line], state_bits: list[float], at: At) -> Merging:
+def repriced(plan: Merging, bits_a_rank: float, at: At) -> Merging:
+    """Give each open coordinate at most its share of the log2 of the number of all flats.
+
+    The first guess takes dense vectors to be generic, and those of a graph have far fewer flats.
+    """
+    if not plan.rows:
+        return plan
+    cuts = [(width, min(bits, width * bits_a_rank)) for width, bits in plan.cuts]
+    return replace(_priced(plan.order, plan.rows, cuts, at), twinned=plan.twinned)
+
+
+def _priced(
+    order: Sequence[int], rows: list[Line], cuts: list[tuple[int, float]], at: At
+) -> Merging:
     m, rank = len(order), min(len(rows), len(order))
-    most = [2 ** min(bits, 300) for bits in state_bits]
+    most = [2 ** min(bits, 300) for _, bits in cuts]
     states = list(accumulate(most, lambda before, bound: min(2 * before, bound), initial=1.0))
     lengths = [n for n, value in zip((rank, m - rank), at, strict=True) if value is None]
     words = math.prod(n + 1 for n in lengths) * (1 + m / 64)
@@ -114,7 +129,7 @@ def _priced(order: Sequence[int], rows: list[Line], state_bits: list[float], at:
         arithmetic = min(arithmetic, prices.WORD * _WORDS_TO_MULTIPLY * max(states) ** 3 * words)
     exact = prices.steps(_STEPS_AN_EXACT_STATE * sum(states)) + arithmetic
     packed = prices.words(_WORDS_A_PACKED_STATE * sum(states) + _WORDS_TO_MOVE * moved)
-    return Merging(order, rows, exact, packed, words)
+    return Merging(order, rows, exact, packed, words, cuts=cuts)
 
 
 def plan_merging(columns: Columns, at: At, other_way: Callable[[float], float]) -> Merging:
