@@ -97,7 +97,7 @@ def twin_merging_in(
     def cut(step: Step) -> tuple[int, float]:
         plain = _state_bits(width := len(step.vector) - step.closes, len(order), len(rows))
         sizes = Counter(number for number, _ in step.twins).values()
-        partitions = 1.2 * sum(map(math.sqrt, sizes)) * math.log2(1 + len(sizes)) ** 0.7
+        partitions = 1.2 * sum(map(math.sqrt, sizes)) * math.sqrt(math.log2(1 + len(sizes)))
         return width, min(plain, partitions) if sizes else plain
 
     plan = _priced(order, rows, [cut(step) for step, j in steps if isinstance(j, int)], at)
