@@ -129,6 +129,21 @@ def _run_before(
     return run
 
 
+def _is_out_of_step(tokens: Tokens, start: int, first: _Term, steps: list[int]) -> bool:
+    """Tell whether a term with a number left out, as in x + x^3 + ..., sets another step."""
+    if any(token != "{}" and "{}" in token for token in first.pattern):
+        return False
+    earlier = tokens[reach(tokens, start - 1, -1, _STOPS[tokens[start]][-1]) + 1 : start]
+    written, own, expected = (
+        [t for t in term if t not in ("(", ")")]
+        for term in (earlier, first.moved(steps, 0), first.moved(steps, -1))
+    )
+    is_short_form = set(written) < set(own) or (written == ["1"] and "^" in own)
+    shortened = re.sub(r" [+-] 0\b| [\^/] 1\b", "", " ".join(expected))
+    is_one = written == ["1"] and re.search(r" \^ 0$|^1 \^", shortened)
+    return is_short_form and not is_one and " ".join(written) != shortened
+
+
 def _between(tokens: Tokens, place: int) -> Tokens:
     """Give what stands for the dots and the sign after them."""
     sign = tokens[place - 1]
@@ -141,6 +156,8 @@ def _between(tokens: Tokens, place: int) -> Tokens:
             continue
         run = _run_before(tokens, start, stops, first, sign)
         if run is not None and (found := _steps(run, last)):
+            if joint == sign and not run[1:] and _is_out_of_step(tokens, start, first, found[0]):
+                continue
             if found[1] > MAX_TERMS:
                 raise LimitError(f"the dots stand for more than the limit of {MAX_TERMS} terms")
             return [t for i in range(1, found[1]) for t in (*first.moved(found[0], i), sign)]

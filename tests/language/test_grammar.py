@@ -118,6 +118,7 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("0 <= x_i <= n for i in 1..3; x_i = 0 for some i in 1..2, n = 3", "is an index here"),
         ("0 <= x <= n; x = 2j for some j >= 1 or x = 1", "stop before"),
         ("0 <= x <= n; exists a, b = x: x = 2a + b", "one name or of several"),
+        ("x != n, n+2, ..., n+6", "no sure pattern"),
         ("[x/2] = 1", "floor"),
     ],
 )
@@ -271,3 +272,24 @@ def test_points_jump_over_gaps():
     assert list(found) == [(1,), (10**12,), (10**15,)]
     thin = CountingProblem("0 <= y <= k; 10^9 y <= x <= 10^9 y + 1").points(10**9)
     assert list(islice(thin, 4)) == [(0, 0), (1, 0), (10**9, 1), (10**9 + 1, 1)]
+
+
+@pytest.mark.parametrize(
+    ("weight", "value"),
+    [
+        ("x*(x - 1)*...*(x - 3)", 120),
+        ("1 + x + x^2 + ... + x^4", 781),
+        ("1 + 2^2 + ... + 4^2", 30),
+        ("12(1 + 1/2 + ... + 1/4)", 25),
+        ("x*(x - 2)*...*(x - 6)", None),
+        ("x + x^3 + ... + x^7", None),
+        ("1 + x^2 + ... + x^6", None),
+        ("1 + 1/3 + ... + 1/7", None),
+    ],
+)
+def test_a_first_term_without_its_number_must_be_in_step(weight, value):
+    if value is None:
+        with pytest.raises(InputError, match="no sure pattern"):
+            CountingProblem("x = 5", weight=weight)
+    else:
+        assert CountingProblem("x = 5", weight=weight).count() == value
