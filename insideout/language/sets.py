@@ -80,6 +80,8 @@ def membership(x: Tree, entries: list[Tree], constants: Set[str]) -> Tree:
     parts: list[Tree] = [("compare", x, "=", entry) for run in runs[1:-1] for entry in run[1:-1]]
     if len(runs) > 2 and any(_step(a, b) != 1 for a, b in pairwise(runs[0])):
         raise InputError("a set with several ranges must go in steps of 1")
+    if any(run[2:] and {_step(*run[:2]), _step(*run[-2:])} != {1} for run in runs[1:-1]):
+        ambiguous("the entries between two ranges could set their steps; join two sets with 'or'")
     ranges = [
         _range(
             x, before[-1:] if i else before, after if i == len(runs) - 2 else after[:1], constants
