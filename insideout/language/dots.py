@@ -197,6 +197,8 @@ def _with_values_in_braces(tokens: Tokens, place: int) -> Tokens | None:
     is_list = end == len(tokens) or tokens[end] not in RELATIONS
     if not is_list or any(is_name(t) and _DIGITS.search(t) for t in tokens[start:end]):
         return None
+    if "modulo" in tokens[start:end]:
+        raise InputError("before a modulus, write out the values without dots")
     return [*tokens[:start], "in", "{", *tokens[start + 1 : end], "}", *tokens[end:]]
 
 

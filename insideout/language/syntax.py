@@ -16,6 +16,7 @@ from insideout.language.spelling import plain_text
 from insideout.language.terms import DISTINCT
 from insideout.language.tokens import (
     CONGRUENCES,
+    DOTS,
     KEYWORDS,
     SIGNS_OF_A_FORMULA,
     Tokens,
@@ -79,7 +80,7 @@ def _with_moduli_marked(tokens: Tokens) -> Tokens:
                 and between
                 and all(
                     is_number(t)
-                    or t == ","
+                    or t in (",", DOTS)
                     or ((t == "-" and between[i - 1] == ",") or (not i and t == "-"))
                     for i, t in enumerate(between)
                 )

@@ -120,6 +120,7 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("0 <= x <= n; exists a, b = x: x = 2a + b", "one name or of several"),
         ("x != n, n+2, ..., n+6", "no sure pattern"),
         ("x in {-2n, ..., -2, 0, 2, ..., 2n}", "could set their steps"),
+        ("0 <= x <= 19; x = 1, 3, ..., 7 mod 8", "without dots"),
         ("[x/2] = 1", "floor"),
     ],
 )
