@@ -5,6 +5,7 @@ What follows `for` is itself a formula, whose names are the indices, and whose s
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
@@ -92,6 +93,8 @@ class Expander:
         self, body: Tokens, header: Tokens, depth: int, limit: int = MAX_VALUES
     ) -> list[Tokens]:
         words = ["and" if t in (FOR, FOR_ALL, *_CONDITION_WORDS) else t for t in header]
+        if re.search(r"(?<![\w.])[0-9]+ / [0-9]|\.[0-9]", " ".join(header)):
+            raise InputError(f"an index takes only integers, and {spelled(header)} has a fraction")
         tree = self._parse(words)
         names = sorted(names_in(tree))
         every = values_of(tree, names, limit)

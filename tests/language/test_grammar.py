@@ -121,6 +121,8 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("x != n, n+2, ..., n+6", "no sure pattern"),
         ("x in {-2n, ..., -2, 0, 2, ..., 2n}", "could set their steps"),
         ("0 <= x <= 19; x = 1, 3, ..., 7 mod 8", "without dots"),
+        ("y >= c*x for c in {1/2, 1/3}", "only integers"),
+        ("exists c in {0.5, 2}: y = c*x", "only integers"),
         ("[x/2] = 1", "floor"),
     ],
 )
