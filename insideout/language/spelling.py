@@ -75,8 +75,21 @@ def _plain(match: re.Match[str]) -> str:
     return _PLAIN.get(match[0]) or f" {match[0][1:]}"
 
 
+def _require_matching_roundings(text: str) -> None:
+    opened = []
+    for sign in re.findall(r"\\[lr](?:floor|ceil)|[⌊⌋⌈⌉]", text):
+        is_floor = "floor" in sign or sign in "⌊⌋"
+        if _PLAIN[sign] != ")":
+            opened.append(is_floor)
+        elif opened and opened.pop() != is_floor:
+            ambiguous(
+                "a floor is closed as a ceiling, or the reverse; to round, use floor(x + 1/2)"
+            )
+
+
 def plain_text(text: str) -> str:
     """Spell every sign as `tokens` reads it."""
+    _require_matching_roundings(text)
     if match := _RUN_TOGETHER.search(text) if "\\" in text or "$" in text else None:
         ambiguous(
             f"{shown(match[0].strip()[-60:])} could be a product, or two things; write * or ;"

@@ -123,6 +123,8 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("0 <= x <= 19; x = 1, 3, ..., 7 mod 8", "without dots"),
         ("y >= c*x for c in {1/2, 1/3}", "only integers"),
         ("exists c in {0.5, 2}: y = c*x", "only integers"),
+        ("⌊x/3⌉ = 1", "to round"),
+        ("\\lceil x/3 \\rfloor = 1", "to round"),
         ("[x/2] = 1", "floor"),
     ],
 )
