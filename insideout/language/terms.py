@@ -155,8 +155,8 @@ class TermParser:
             raise self.unexpected("a number, a name or '('")
         self._place += 1
         if self.peek() == "(" and token.lower() in self._functions:
-            arguments = self._arguments("(", ")")
-            return ("sum", *arguments) if token == "sum" else ("call", token.lower(), *arguments)
+            name, arguments = token.lower(), self._arguments("(", ")")
+            return ("sum", *arguments) if name == "sum" else ("call", name, *arguments)
         if not token.isidentifier():
             raise InputError(f"{shown(token)} is not a name; write a fraction as p/q")
         return "name", token + self._subscript(token)

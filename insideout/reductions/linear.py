@@ -166,8 +166,9 @@ class Linearizer:
             return _extreme("max", [values[0], _times(values[0], -1)])
         if name == "floor":
             return _mapped(values[0], self._floor)
-        if name != "mod":
+        if name in ("ceil", "ceiling"):
             return _times(_mapped(_times(values[0], -1), self._floor), -1)
+        assert name == "mod"
         if not (modulus := _constant(values[1])):
             raise InputError("a modulus must be a number other than 0; anything else is not linear")
         quotient = _mapped(_times(values[0], 1 / Fraction(modulus)), self._floor)
