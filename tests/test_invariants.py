@@ -224,3 +224,11 @@ def test_the_timeout_holds_while_orbits_are_listed():
     multisets = CountingProblem("1 <= a, b, c, d, e, f, g <= k", up_to=maps)
     with pytest.raises(io.LimitError):
         multisets.point_at(10, 11439, workers=1, timeout=1)
+
+
+@pytest.mark.parametrize("side", ["a(2n)", "2a(n)", "a(2 n)", "a(1)"])
+def test_only_a_plain_left_side_of_a_claim_is_passed_over(side):
+    segment = CountingProblem("1 <= x <= n")
+    assert io.check_claim(segment, "a(n) = n").proved
+    with pytest.raises(InputError):
+        io.check_claim(segment, f"{side} = n")

@@ -18,6 +18,8 @@ from insideout.language.trees import MEANINGS, RELATIONS, Tree, names_in
 _MAX_BITS = 1_000_000
 _CONSTANTS = {"pi", "Pi", "π", "e", "E", "oo", "inf"}
 _PI = {"pi", "Pi", "π"}
+# Only a plain a(n) = may be passed over: a(2n) = and 2a(n) = would change the claim.
+_LEFT_SIDE = re.compile(r"^\s*[^\W\d]\w*\((?: *[^\W\d]\w* *[,)])+(?<=\))\s*=")
 # How the OEIS signs a formula.
 _SIGNATURE = re.compile(r"\.?\s*(?:-\s*_[^_]+_,.*)?$")
 _MAX_FACTORS = 20_000
@@ -225,7 +227,7 @@ class Formula:
 
     def _read(self, text: str, allowed: set[str] | None = None) -> None:
         try:
-            bare = _SIGNATURE.sub("", re.sub(r"^\s*\w+\([\w, ]+\)\s*=", "", text), count=1)
+            bare = _SIGNATURE.sub("", _LEFT_SIDE.sub("", text), count=1)
             tree = _with_plain_angles(
                 parse_expression(bare, _FUNCTIONS.keys()), "I" in (self._names or ())
             )
