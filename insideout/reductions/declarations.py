@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from insideout.algebra.exact import items, shown
-from insideout.errors import InputError
+from insideout.errors import InputError, doubt
 from insideout.geometry.inside_out import InsideOutPolytope
 from insideout.geometry.polytope import Polytope
 from insideout.geometry.reading import DECLARATION, at_place, placed_entries, statements_in
@@ -94,6 +94,11 @@ def sorted_out(relations: Any, variables: Any, parameter: Any) -> Declared:
                     lines.append((place, part))
     if set(argument[0]) == set(parameters or ()) and argument[0]:
         parameters, free = argument[0], [*argument[1], *free]
+    elif argument[0]:
+        doubt(
+            f"the line that declares {', '.join(parameters or ())} as parameters overrides the "
+            f"argument {', '.join(argument[0])}"
+        )
     given_names = [
         x
         for given in (variables, parameter)

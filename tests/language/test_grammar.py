@@ -300,3 +300,8 @@ def test_a_first_term_without_its_number_must_be_in_step(weight, value):
             CountingProblem("x = 5", weight=weight)
     else:
         assert CountingProblem("x = 5", weight=weight).count() == value
+
+
+def test_a_line_does_not_override_the_argument_in_silence():
+    with pytest.warns(DoubtWarning, match="overrides the argument m"):
+        CountingProblem("parameter n; 1 <= x <= m <= n", parameter="m")
