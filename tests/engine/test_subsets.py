@@ -20,7 +20,7 @@ from insideout.engine.choosing.subsets import subset_sums
 from insideout.engine.subsets.merging import merging_in, sums_by_merging
 from insideout.engine.subsets.reduction import reduced
 from insideout.engine.subsets.sums import PLAIN, RING, At
-from insideout.routes import Route, Switch, forcing, tracing
+from insideout.routes import Route, Switch, forcing, tracing, without
 from insideout.running.run import Run
 
 WAYS = [
@@ -196,6 +196,14 @@ def test_twins_that_enter_a_dependency_differently_stay_apart(force):
     force(Route.TWIN_MERGING)
     with Run({}, None) as run:
         assert subset_sums(run, sparse_vectors(vectors), At()) == direct(vectors, At())
+
+
+def test_a_loop_that_no_reduction_removed_is_not_lost_among_twins():
+    looped = CellComplex.from_graph([*combinations(range(8), 2), (0, 0)])
+    expected = 2 * io.modular_flow(nx.complete_graph(8))(3)
+    with forcing(Route.TWIN_MERGING), without(Route.SERIES_PARALLEL, Route.PEELING):
+        assert io.modular_flow(looped)(3) == expected
+        assert io.modular_chromatic(looped)(9) == 0
 
 
 def test_threads_give_the_same_sums(monkeypatch, force):

@@ -215,7 +215,11 @@ def _is_uniform(weights: list[Weights]) -> bool:
 def _summands(columns: Columns, at: At) -> tuple[Weights, list[Summand]]:
     if not columns or takes(Route.SERIES_PARALLEL):
         return reduced(columns, at)
-    return PLAIN, [Summand(columns, [PLAIN] * len(columns), list(range(len(columns))))]
+    # Even so the zero vectors go, since every route takes each vector to have an entry.
+    factor, _ = reduced(tuple(column for column in columns if not column), at)
+    members = [j for j, column in enumerate(columns) if column]
+    rest = Summand(tuple(columns[j] for j in members), [PLAIN] * len(members), members)
+    return factor, [rest] if members else []
 
 
 def _shape(summand: Summand, columns: Columns) -> _Shape:
