@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpz_mat
 
 import insideout as io
-from insideout.routes import Route, Switch, forcing
+from insideout.routes import Route, Switch, forcing, without
 from trials.geometric import random_row, require
 from trials.statements import box
 
@@ -42,6 +42,11 @@ def random_columns(rng):
     return columns
 
 
+def some_reductions(rng):
+    """Choose which to switch off, since no route may rely on one that runs before it."""
+    return [route for route in (Route.PEELING, Route.SERIES_PARALLEL) if rng.random() < 0.3]
+
+
 def check_subsets(rng, tally):
     columns, k = random_columns(rng), rng.randint(2, 4)
     matrix = np.array(columns)
@@ -53,7 +58,7 @@ def check_subsets(rng, tally):
         for chosen in combinations(columns, size):
             rank = fmpz_mat(list(chosen)).rank() if size else 0
             tutte += (x - 1) ** (X.rank - rank) * (y - 1) ** (size - rank)
-    with forcing(route := rng.choice(SUBSET_ROUTES)):
+    with forcing(route := rng.choice(SUBSET_ROUTES)), without(*some_reductions(rng)):
         options = {"method": rng.choice(["auto", "subsets"]), "workers": 1}
         require(io.modular_flow(X, **options)(k) == flows, "flows", route)
         require(io.modular_chromatic(X, **options)(k) == colorings, "colorings", route)
@@ -71,7 +76,7 @@ def twinned_columns(rng):
             seed[i] = rng.choice([1, -1, 1, -1, 2])
         columns += {(*head, *seed[cut:]) for head in permutations(seed[:cut])}
     if rng.random() < 0.5:
-        columns.append(rng.choice([rng.choice(columns), random_row(rng, n, 2)]))
+        columns.append(rng.choice([rng.choice(columns), random_row(rng, n, 2), [0] * n]))
     if n < 6 and rng.random() < 0.4:  # a row that depends on the others
         n, weights = n + 1, random_row(rng, n, 1)
         columns = [(*column, int(np.dot(weights, column))) for column in columns]
@@ -85,7 +90,7 @@ def check_twinned_subsets(rng, tally):
     X, found = io.CellComplex(matrix.T), []
     colorings = (matrix @ box(matrix.shape[1], 0, k - 1) % k).all(axis=0).sum()
     for route in (Route.TWIN_MERGING, Route.PACKED_MERGING)[: 1 + (len(matrix) < 16)]:
-        with forcing(route):
+        with forcing(route), without(*some_reductions(rng)):
             options = {"method": "subsets", "workers": 1}
             require(io.modular_chromatic(X, **options)(k) == colorings, "colorings", route)
             found.append(io.arithmetic_tutte_polynomial(X, **options) if len(matrix) < 16 else 0)
