@@ -53,8 +53,8 @@ from insideout.running.run import Run
 # Looking for symmetry costs this much at least, and this much for each pair of vectors.
 _STEPS_TO_SEARCH, _STEPS_A_PAIR = 100_000, 200
 _STEPS_A_CLOSED_SET, _N_CHAINS = 4000, 4
-# Root systems and multipartite graphs have 2 to 8 times the guessed orbits with stabilisers.
-_SHORTFALL = 6
+# Root systems and multipartite graphs have 2 to 40 times the guessed orbits with stabilisers.
+_SHORTFALL = 12
 _MAX_SYMMETRIC_VECTORS, _MAX_RANK = 1500, 200
 # With fewer states, a step in arrays costs more to set up than it saves.
 _WORTH_PACKING = 6

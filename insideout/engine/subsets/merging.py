@@ -91,14 +91,19 @@ def merging_in(order: Sequence[int], columns: Columns, at: At) -> Merging:
 def twin_merging_in(
     order: Sequence[int], columns: Columns, kinds: Sequence[int], at: At
 ) -> Merging:
-    """Take the states to be about the partitions of a multiset, whose elements are the classes."""
+    """Take a graph's states to be about the partitions of a multiset of its classes of twins.
+
+    For other vectors, sorting the twins saves about one coordinate.
+    """
+    is_graph = max(map(len, columns)) <= 2
     steps, rows = list(twin_steps(columns, kinds, order)), list(SparseMatrix(columns).rows.values())
 
     def cut(step: Step) -> tuple[int, float]:
-        plain = _state_bits(width := len(step.vector) - step.closes, len(order), len(rows))
+        width = len(step.vector) - step.closes - (bool(step.twins) and not is_graph)
+        plain = _state_bits(width, len(order), len(rows))
         sizes = Counter(number for number, _ in step.twins).values()
         partitions = 1.2 * sum(map(math.sqrt, sizes)) * math.sqrt(math.log2(1 + len(sizes)))
-        return width, min(plain, partitions) if sizes else plain
+        return width, min(plain, partitions) if sizes and is_graph else plain
 
     plan = _priced(order, rows, [cut(step) for step, j in steps if isinstance(j, int)], at)
     return replace(plan, twinned=steps)
