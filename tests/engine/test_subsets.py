@@ -183,6 +183,17 @@ def test_twins_are_found_in_a_shuffled_graph(parts):
     assert Route.TWIN_MERGING in trace and tutte(1, 1) == trees
 
 
+@pytest.mark.parametrize(
+    "graph", [nx.complement(nx.cycle_graph(12)), nx.complete_multipartite_graph(*[2] * 6)]
+)
+def test_dense_graphs_with_symmetry_are_merged(graph):
+    with tracing() as trace:
+        tutte = io.tutte_polynomial(graph, workers=1)
+    laplacian = [[graph.degree[u] * (u == v) - graph.has_edge(u, v) for v in graph] for u in graph]
+    assert tutte(1, 1) == fmpz_mat([row[1:] for row in laplacian[1:]]).det()
+    assert Route.CLOSED_SETS not in trace
+
+
 def test_a_doubled_edge_parts_twins(force):
     edges = [*combinations(range(7), 2), (0, 1), (2, 3), (2, 3)]
     with forcing(Route.EXACT_MERGING):

@@ -52,7 +52,7 @@ from insideout.running.run import Run
 
 # Looking for symmetry costs this much at least, and this much for each pair of vectors.
 _STEPS_TO_SEARCH, _STEPS_A_PAIR = 100_000, 200
-_STEPS_A_CLOSED_SET, _N_CHAINS = 4000, 4
+_STEPS_A_CLOSED_SET, _STEPS_A_PAIR_WITH_TORSION, _N_CHAINS = 4000, 20, 4
 # Root systems and multipartite graphs have 2 to 40 times the guessed orbits with stabilisers.
 _SHORTFALL = 12
 _MAX_SYMMETRIC_VECTORS, _MAX_RANK = 1500, 200
@@ -112,6 +112,8 @@ class _Vectors:
         family = VectorFamily.of(self.alike, self.use_symmetry)
         vectors, symmetry, n_flats = family.vectors, family.symmetry, self._n_flats
         each = prices.steps(_STEPS_A_CLOSED_SET) + label_seconds(symmetry, len(vectors))
+        if max(map(len, self.alike)) > 2:  # beyond graphs most closed sets have torsion
+            each += prices.steps(_STEPS_A_PAIR_WITH_TORSION * len(vectors) ** 2)
         # Under a huge group most flats have stabilisers. The orbits of K_n are the partitions.
         least = min(n_flats, float(fmpz(min(len(vectors[0]), _MAX_RANK)).partitions_p()))
         n_free = n_flats / bounded(symmetry.order)
