@@ -122,13 +122,14 @@ class _Vectors:
 
     @cached_property
     def merging(self) -> Merging:
-        def otherwise(best: float) -> float:
+        def least_seconds(plan: Merging) -> float:
+            best = self._repriced(plan).seconds
             for way in (_TWIN_MERGING, _CLOSED_SETS):
                 if way.route not in overrides().off and 2 * way.guess(self) < best:
                     best = min(best, way.estimate(self).seconds)
             return best
 
-        return self._repriced(plan_merging(self.columns, self.at, otherwise))
+        return self._repriced(plan_merging(self.columns, self.at, least_seconds))
 
     def described(self) -> str:
         return f"{len(self.columns)} vectors"

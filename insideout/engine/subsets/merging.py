@@ -137,10 +137,10 @@ def _priced(
     return Merging(order, rows, exact, packed, words, cuts=cuts)
 
 
-def plan_merging(columns: Columns, at: At, other_way: Callable[[float], float]) -> Merging:
+def plan_merging(columns: Columns, at: At, least_seconds: Callable[[Merging], float]) -> Merging:
     """Search for an order, the harder the longer the job looks.
 
-    Given the best time so far, `other_way` gives that of the job if it is done another way.
+    Given the best plan so far, `least_seconds` gives the time of the job, by that or another way.
     """
     m, matrix = len(columns), SparseMatrix(columns)
 
@@ -163,8 +163,7 @@ def plan_merging(columns: Columns, at: At, other_way: Callable[[float], float]) 
         best = better(best, order)
     searching = 0.0  # seconds, for this beam and those before it
     for beam in (2, 8, 32, 128, 512) if m <= MAX_VECTORS else ():
-        seconds = min(best.seconds, other_way(best.seconds))
-        budget = min(_ORDERING_SHARE * seconds, _LONGEST_ORDERING_SECONDS)
+        budget = min(_ORDERING_SHARE * least_seconds(best), _LONGEST_ORDERING_SECONDS)
         if (searching := searching + prices.WORD * _WORDS_A_BEAM * beam * m**3) < budget:
             best = better(best, narrow_order(dense_vectors(*compacted(columns)), beam))
     return best
