@@ -67,9 +67,9 @@ class Statement:
         indices: dict[str, str] = {}
         for place, text in dict.fromkeys(lines):
             with at_place(f"{place}, in {shown(text)}" if sharing[place] > 1 else place):
-                tree, own = parse_formula(text, {"", *parameters})
+                tree, own_indices = parse_formula(text, {"", *parameters})
             self.trees.append((place, tree))
-            indices |= dict.fromkeys(own, place)
+            indices |= dict.fromkeys(own_indices, place)
         used = {name: place for place, tree in self.trees[::-1] for name in names_in(tree)}
         found = sorted(used.keys() - set(parameters), key=natural_order)
         self.variables = tuple(found if variables is None else variables)
