@@ -185,7 +185,9 @@ class Expander:
             last = (
                 reach(tokens, start + 2, 1) if tokens[start + 1 : start + 2] == ["("] else start + 1
             )
-            header = [*header[2:], "<=", header[0], "<=", *tokens[start + 1 : last + 1]]
+            comma = reach(header, 0, 1, (",",))  # further conditions may follow it
+            upper = tokens[start + 1 : last + 1]
+            header = [*header[2:comma], "<=", header[0], "<=", *upper, *header[comma:]]
             start = last + 1
         stops = {*SIGNS_OF_A_FORMULA, *CONNECTIVES, "+", "-", ",", FOR}
         n_open = 0  # bars of absolute values inside the sum

@@ -143,6 +143,8 @@ CUBE = "0 <= x_1, x_2, x_3 <= n"
         ("exists j in 0..9: x_i = j for i in 1..3", 5),
         ("any((x_i = 0 for i in 1..3))", 61),
         ("exists 1 <= j <= 2: x_1 = 2j", 50),
+        ("\\sum_{i=1, i \\ne 2}^{3} x_i = n", 25),
+        ("x_i \\ge \\sum_{j=1, j \\ne i}^3 x_j \\quad \\forall i \\in [2]", 5),
         ("Sum(x_1/2) = 2", 25),
         ("n = 1, 4", 125),
         ("1 = x_1, x_2", 5),
