@@ -6,7 +6,16 @@ from collections.abc import Mapping, Set
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError
-from insideout.language.tokens import Tokens, is_name
+from insideout.language.tokens import (
+    SIGNS_OF_A_FORMULA,
+    Tokens,
+    is_name,
+    is_number,
+    parted,
+    reach,
+    spelled,
+)
+from insideout.language.trees import RELATIONS
 
 
 def _subscript(part: str, values: Mapping[str, int], letters: Set[str]) -> str:
@@ -23,6 +32,35 @@ def _subscript(part: str, values: Mapping[str, int], letters: Set[str]) -> str:
             "as in x_{2,i} or x_{2*i}"
         )
     return part
+
+
+def require_sure_places(body: Tokens, indices: Set[str], functions: Set[str]) -> None:
+    """Stop where an index would be read otherwise once it is a number."""
+    for place, token in enumerate(body):
+        if (
+            is_name(token)
+            and token.lower() not in functions
+            and body[place + 1 : place + 2] == ["("]
+        ):
+            end = reach(body, place + 2, 1)
+            if (
+                token not in indices
+                and set() < set(filter(is_name, body[place + 2 : end])) <= indices
+            ):
+                raise InputError(
+                    f"{spelled(body[place : end + 1])} could be an index or a product; use [] or *"
+                )
+        elif token in RELATIONS and (end := reach(body, place + 1, 1, SIGNS_OF_A_FORMULA)) < len(
+            body
+        ):
+            listed = [
+                part[0] in indices for part in parted(body[place + 1 : end]) if len(part) == 1
+            ]
+            is_common_bound = all(listed) or (any(listed) and is_number(body[place - 1]))
+            if body[end] in RELATIONS and listed[1:] and is_common_bound:
+                raise InputError(
+                    f"give the indices in {spelled(body[place + 1 : end])} their bounds one by one"
+                )
 
 
 def filled(tokens: Tokens, values: Mapping[str, int]) -> Tokens:

@@ -6,12 +6,12 @@ What follows `for` is itself a formula, whose names are the indices, and whose s
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from itertools import pairwise
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError, LimitError
-from insideout.language.filling import filled
+from insideout.language.filling import filled, require_sure_places
 from insideout.language.grammar import bound_names
 from insideout.language.ranges import OpenRangeError, values_of
 from insideout.language.terms import DISTINCT, MAX_DEPTH
@@ -85,8 +85,9 @@ def _without_outer_brackets(tokens: Tokens) -> Tokens:
 class Expander:
     """`parse` reads the formula of some ranges. `indices` gathers the names that were filled in."""
 
-    def __init__(self, parse: Callable[[Tokens], Tree]) -> None:
+    def __init__(self, parse: Callable[[Tokens], Tree], functions: Set[str]) -> None:
         self._parse, self._room = parse, MAX_TOKENS
+        self._functions = {*functions, *_JOINTS, *_CONDITION_WORDS, "range"}
         self.indices: set[str] = set()
 
     def _copies(
@@ -99,6 +100,7 @@ class Expander:
         names = sorted(names_in(tree))
         every = values_of(tree, names, limit)
         _require_not_rebound(body, names)
+        require_sure_places(body, set(names), self._functions)
         self.indices.update(names)
         for name in names if limit == MAX_VALUES else ():
             if filled(body, dict.fromkeys(names, 0)) == filled(

@@ -100,7 +100,7 @@ def _parser(text: str, functions: Set[str], constants: Set[str] = _NO_PARAMETERS
         return tree
 
     tokens = with_calls_rewritten(tokens_of(text, functions), functions)
-    expander = Expander(ranges)
+    expander = Expander(ranges, functions)
     tokens = expander.expanded(written_out(_with_moduli_marked(tokens)))
     return Parser(tokens, functions, constants, expander.indices)
 

@@ -125,6 +125,8 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("exists c in {0.5, 2}: y = c*x", "only integers"),
         ("⌊x/3⌉ = 1", "to round"),
         ("\\lceil x/3 \\rfloor = 1", "to round"),
+        ("x(i) >= 0 for i in 1..3", "index or a product"),
+        ("exists a, b in 0..9: 1 <= a, b <= n and x = a + b", "one by one"),
         ("[x/2] = 1", "floor"),
     ],
 )
@@ -143,6 +145,7 @@ CUBE = "0 <= x_1, x_2, x_3 <= n"
         ("exists j in 0..9: x_i = j for i in 1..3", 5),
         ("any((x_i = 0 for i in 1..3))", 61),
         ("exists 1 <= j <= 2: x_1 = 2j", 50),
+        ("x_i <= i, x_3 <= abs(i) for i in 1..2", 12),
         ("\\sum_{i=1, i \\ne 2}^{3} x_i = n", 25),
         ("x_i \\ge \\sum_{j=1, j \\ne i}^3 x_j \\quad \\forall i \\in [2]", 5),
         ("Sum(x_1/2) = 2", 25),
