@@ -71,7 +71,7 @@ def _link(left: list[Tree], operator: str, right: list[Tree], constants: Set[str
                 ambiguous(
                     "'x = y, z' could mean either value or both; write x in {y, z}, or x = y = z"
                 )
-            elif names_in(left[0]) - constants or (names_in(left[0]) and not named):
+            elif names_in(left[0]) - constants or not named:
                 return [("or", *[("compare", left[0], operator, value) for value in right])]
     return [("compare", a, operator, b) for a, b in product(left, right)]
 

@@ -145,6 +145,7 @@ CUBE = "0 <= x_1, x_2, x_3 <= n"
         ("exists j in 0..9: x_i = j for i in 1..3", 5),
         ("any((x_i = 0 for i in 1..3))", 61),
         ("exists 1 <= j <= 2: x_1 = 2j", 50),
+        ("(i ≡ 1, 3 (mod 5) or x_i = 0) for i in 1..3", 25),
         ("x_i <= i, x_3 <= abs(i) for i in 1..2", 12),
         ("\\sum_{i=1, i \\ne 2}^{3} x_i = n", 25),
         ("x_i \\ge \\sum_{j=1, j \\ne i}^3 x_j \\quad \\forall i \\in [2]", 5),
