@@ -131,13 +131,14 @@ def _run_before(
 
 def _is_out_of_step(tokens: Tokens, start: int, first: _Term, steps: list[int]) -> bool:
     """Tell whether a term with a number left out, as in x + x^3 + ..., sets another step."""
-    if any(token != "{}" and "{}" in token for token in first.pattern):
-        return False
     earlier = tokens[reach(tokens, start - 1, -1, _STOPS[tokens[start]][-1]) + 1 : start]
     written, own, expected = (
         [t for t in term if t not in ("(", ")")]
         for term in (earlier, first.moved(steps, 0), first.moved(steps, -1))
     )
+    if any(token != "{}" and "{}" in token for token in first.pattern):  # numbered names
+        numbered = {t for t in written if is_name(t) and _DIGITS.search(t)}
+        return set(_Term.of(written).pattern) < set(first.pattern) and not numbered <= set(expected)
     is_short_form = set(written) < set(own) or (written == ["1"] and "^" in own)
     shortened = re.sub(r" [+-] 0\b| [\^/] 1\b", "", " ".join(expected))
     is_one = written == ["1"] and re.search(r" \^ 0$|^1 \^", shortened)
@@ -173,14 +174,35 @@ def _is_range(tokens: Tokens, place: int) -> bool:
     return not place or tokens[place - 1] not in _STOPS or (opening >= 0 and tokens[opening] == "{")
 
 
+def _require_sure_step(*entries: Tokens, has_comma: bool) -> None:
+    """In {0, 3..7} and {0, 3, ..., 7}, the first entry may stand apart from the range."""
+    a, b, end = (
+        int(t) if re.fullmatch("-?[0-9]{1,99}", t := "".join(x)) else None for x in entries
+    )
+    if a is None or b is None or b - a in (0, 1):
+        return
+    if not has_comma or (end is not None and (end - b) % (b - a)):
+        ambiguous(
+            f"{a} could set the step of the dots after {b}, or stand alone; write a set such as "
+            "{0, 3, ..., 9} that ends on its step, or join two sets with 'or'"
+        )
+
+
 def _require_plain_run(tokens: Tokens, place: int) -> None:
     """A set goes in equal steps, which {1^2, ..., 5^2} and {2, 4, ..., 2^5} may not mean."""
-    if tokens[place - 1] != ",":
+    has_comma = tokens[place - 1] == ","
+    opening = reach(tokens, place, -1)
+    if opening < 0 or tokens[opening] != "{":
         return
-    *earlier, before = parted(tokens[reach(tokens, place, -1) + 1 : place - 1])
-    after = tokens[place + 1 : reach(tokens, place + 2, 1, (",",))]
+    *earlier, before = parted(tokens[opening + 1 : place - has_comma])
+    start = place + 1 + (tokens[place + 1 : place + 2] == [","])
+    after = tokens[start : reach(tokens, start, 1, (",",))]
+    if earlier and DOTS not in earlier[-1]:
+        _require_sure_step(earlier[-1], before, after, has_comma=has_comma)
+    if not has_comma:
+        return
     is_worked_out = {"^", "*", "("}.intersection(before[1:]) and not any(map(is_name, before))
-    may_be_powers = earlier and "^" in after and before not in (["1"], ["2"])
+    may_be_powers = len(earlier) == 1 and "^" in after and before not in (["1"], ["2"])
     if (is_worked_out and before[0] != "-") or may_be_powers:
         ambiguous(
             f"the dots after {spelled(before)} could follow a pattern, or go in equal steps; "
