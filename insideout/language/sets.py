@@ -11,7 +11,7 @@ from insideout.algebra.exact import Rational
 from insideout.errors import InputError
 from insideout.language.ambiguity import ambiguous
 from insideout.language.forms import gap
-from insideout.language.trees import Tree, difference
+from insideout.language.trees import Tree, difference, names_in
 
 DOTTED: Tree = ("dots",)
 _ZERO: Tree = ("number", 0)
@@ -35,12 +35,14 @@ def _step(first: Tree, second: Tree) -> Rational | None:
 
 
 def _doubt_direction(first: Tree, last: Tree, constants: Set[str]) -> None:
-    names = [tree[1] for tree in (first, last) if tree[0] == "name"]
-    if len(names) == 2 and len({re.sub(r"\d+", "0", name) for name in names}) == 1:
+    names = [min(names_in(a) - names_in(b), default="") for a, b in ((first, last), (last, first))]
+    if all(names) and len({re.sub(r"\d+", "0", repr(tree)) for tree in (first, last)}) == 1:
         ambiguous(
-            f"{{{names[0]}, ..., {names[1]}}} could list variables, or the integers between two; "
-            "write out the list, or use <="
+            f"dots from {names[0]} to {names[1]} could list variables, or the integers between "
+            "two; write out the list, or use <="
         )
+    if last[0] == "mod":
+        ambiguous("mod after a range could apply to its end, or to all of it; use brackets")
     form = gap(last, first) or {"": 0}
     slopes = [c for name, c in form.items() if name]
     # A range may be empty by one, as {1, ..., 0} is, and a parameter may make it empty.

@@ -130,6 +130,8 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("x1 + x3/3 + ... + x7/7 <= n", "no sure pattern"),
         ("x in {0, 3..9}", "stand alone"),
         ("x in {0, 3, ..., 7}", "stand alone"),
+        ("y in {x1 + 1, ..., x3 + 1}", "could list variables"),
+        ("x in 1..2 mod 3", "use brackets"),
         ("[x/2] = 1", "floor"),
     ],
 )
