@@ -75,6 +75,14 @@ def _plain(match: re.Match[str]) -> str:
     return _PLAIN.get(match[0]) or f" {match[0][1:]}"
 
 
+def _flattened(subscript: re.Match[str]) -> str:
+    """Make x_{i, j} one name, apart from any that follows; x_{i mod 3} is left to be evaluated."""
+    parts = re.split(r"[, ]+", subscript[1].strip())
+    if "mod" in parts or "in" in parts:
+        return subscript[0]
+    return "_" + "_".join(parts) + " " * (subscript[2] not in ("", "_"))
+
+
 def _require_matching_roundings(text: str) -> None:
     opened = []
     for sign in re.findall(r"\\[lr](?:floor|ceil)|[⌊⌋⌈⌉]", text):
@@ -95,7 +103,7 @@ def plain_text(text: str) -> str:
             f"{shown(match[0].strip()[-60:])} could be a product, or two things; write * or ;"
         )
     text = re.sub("[₀-₉]+", lambda m: "_" + m[0].translate(_SUBSCRIPTS), text)
-    text = re.sub(r"_\{([\w, ]*)\}", lambda m: "_" + re.sub(r"[, ]+", "_", m[1].strip()), text)
+    text = re.sub(r"_\{([\w, ]*)\}(?=(\w?))", _flattened, text)
     text = re.sub(rf"\^{_GROUP}", r"^(\1)", text)
     text = re.sub(rf"\\(?:text|textrm|mathrm|operatorname){_GROUP}", r" \1 ", text)
     text = re.sub(r"\\(?:begin|end)\{\w+\*?\}|(?<!\\)\\ ", " ", text)

@@ -132,6 +132,7 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("x in {0, 3, ..., 7}", "stand alone"),
         ("y in {x1 + 1, ..., x3 + 1}", "could list variables"),
         ("x in 1..2 mod 3", "use brackets"),
+        ("0 <= x_1, x_2 <= n; x_{1}x_{2} = n", "not linear"),
         ("[x/2] = 1", "floor"),
     ],
 )
@@ -150,6 +151,7 @@ CUBE = "0 <= x_1, x_2, x_3 <= n"
         ("exists j in 0..9: x_i = j for i in 1..3", 5),
         ("any((x_i = 0 for i in 1..3))", 61),
         ("exists 1 <= j <= 2: x_1 = 2j", 50),
+        ("x_{i mod 4} = 0 for i in 5..6", 5),
         ("x_1 in {0, 2, 4, ..., 10^2}", 75),
         ("x_1 in {0..1, 3..4}", 100),
         ("x_1 <= x_2/2 <= ... <= x_3/3", 12),
