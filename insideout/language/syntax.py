@@ -7,6 +7,7 @@ from collections.abc import Set
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError
+from insideout.language.ambiguity import ambiguous
 from insideout.language.dots import written_out
 from insideout.language.forms import Form, linear_form
 from insideout.language.grammar import Parser
@@ -46,6 +47,8 @@ _UNREAD_NOTATION = (
 def _refuse_lookalikes(text: str) -> None:
     bare = re.sub(r"\(([^()]*)\)", lambda m: f"({m[1].replace(',', ', ')})", text)
     bare = re.sub(r"\[[^][]*\]|\{[^{}]*\}", "", bare).strip()
+    if " +- " in bare:
+        ambiguous("'+-' could mean both signs; write a relation for each, or - alone")
     groups = re.split(r"[<>=]", bare)
     for part, pattern, cause in (
         (

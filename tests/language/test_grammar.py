@@ -133,6 +133,7 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("y in {x1 + 1, ..., x3 + 1}", "could list variables"),
         ("x in 1..2 mod 3", "use brackets"),
         ("0 <= x_1, x_2 <= n; x_{1}x_{2} = n", "not linear"),
+        ("x = 3 +- 1", "both signs"),
         ("[x/2] = 1", "floor"),
     ],
 )
