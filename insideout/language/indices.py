@@ -40,6 +40,7 @@ _JOINTS = {
 }
 _LISTING = {*DISTINCT, "min", "max"}
 _CONDITION_WORDS = ("if", "with", "where")
+_FRACTION_AS_VALUE = r" [{,=] (?:- )?(?:[0-9]+ / |[0-9]*\.)[0-9]"
 _MAX_QUANTIFIED_VALUES = 200
 
 
@@ -94,7 +95,7 @@ class Expander:
         self, body: Tokens, header: Tokens, depth: int, limit: int = MAX_VALUES
     ) -> list[Tokens]:
         words = ["and" if t in (FOR, FOR_ALL, *_CONDITION_WORDS) else t for t in header]
-        if re.search(r"(?<![\w.])[0-9]+ / [0-9]|\.[0-9]", " ".join(header)):
+        if re.search(_FRACTION_AS_VALUE, " ".join(header)):
             raise InputError(f"an index takes only integers, and {spelled(header)} has a fraction")
         tree = self._parse(words)
         names = sorted(names_in(tree))
