@@ -35,7 +35,8 @@ _SPELLINGS = {
 _TOKEN = re.compile(
     r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)|[^\W\d]\w*|\*\*|[<>=!]=|<>|=<|\.\.|\|\|(?=\s)|\S"
 )
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁱʲᵏᵐⁿᵗ"
+_SUPERSCRIPTS = str.maketrans(_RAISED, "0123456789+-ijkmnt")
 _PHRASES = (
     (r"\b(?:there\s+)?exists?(?=\s+\w|\s*\(.*:)(?!\s+(?:and|or|in|mod)\b)", EXISTS),
     (r"\bfor\s+some\b", FOR + EXISTS),
@@ -119,9 +120,14 @@ def _with_bars_sorted(tokens: Tokens) -> Tokens:
     return found
 
 
+def _exponent(raised: re.Match[str]) -> str:
+    plain = raised[0].translate(_SUPERSCRIPTS)
+    return f"^{plain}" if plain.isdecimal() else f"^({plain})"
+
+
 def tokens_of(text: str, functions: Set[str]) -> Tokens:
     """A name before a bracket is a call only if it is among the `functions`."""
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
+    text = re.sub(f"[{_RAISED}]+", _exponent, text)
     if match := re.search(r"(?<![\w.])[0-9.]+[eE][+-]?[0-9]", text):
         raise InputError(
             f"{shown(match[0])} could be an exponent or a product; use * or write it out"

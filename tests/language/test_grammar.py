@@ -323,3 +323,8 @@ def test_a_first_term_without_its_number_must_be_in_step(weight, value):
 def test_a_line_does_not_override_the_argument_in_silence():
     with pytest.warns(DoubtWarning, match="overrides the argument m"):
         CountingProblem("parameter n; 1 <= x <= m <= n", parameter="m")
+
+
+def test_a_raised_letter_is_an_exponent():
+    assert not io.check_claim(CountingProblem("1 <= x <= 2n"), "2ⁿ").agrees
+    assert io.check_claim(CountingProblem("2x = n"), "(1 - (-1)ⁿ⁺¹)/2").agrees
