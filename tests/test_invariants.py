@@ -232,3 +232,12 @@ def test_only_a_plain_left_side_of_a_claim_is_passed_over(side):
     assert io.check_claim(segment, "a(n) = n").proved
     with pytest.raises(InputError):
         io.check_claim(segment, f"{side} = n")
+
+
+def test_a_claim_is_not_refuted_for_want_of_a_value():
+    segment, evens = CountingProblem("1 <= x <= n"), CountingProblem("4x = n")
+    assert io.check_claim(segment, "(n^2)^(1/2)").agrees
+    assert not io.check_claim(segment, "2^(n/2)").agrees
+    assert io.check_claim(evens, "(1 + (-1)^n)(1 + (-1)^(n/2))/4").proved
+    with pytest.raises(io.LimitError, match="nothing is decided"):
+        io.check_claim(segment, "floor(sqrt(n^2 + 1))")

@@ -9,6 +9,8 @@ from fractions import Fraction
 from math import ceil, factorial, floor, gcd, lcm, prod
 from typing import Any
 
+from flint import fmpz
+
 from insideout.algebra.exact import Rational, integer, rational, shown
 from insideout.algebra.waves import Wave, cosine, square_root, turn
 from insideout.errors import InputError, LimitError
@@ -37,7 +39,19 @@ def _few_factors(value: Rational) -> int:
     return n
 
 
+def _root(number: Rational, degree: int) -> Fraction:
+    """Give the nonnegative root, or raise ValueError if that is not rational."""
+    top, bottom = (int(fmpz(abs(x)).root(_few_factors(degree))) for x in number.as_integer_ratio())
+    if Fraction(top, bottom) ** degree != number:
+        raise ValueError
+    return Fraction(top, bottom)
+
+
 def _power(base: Any, exponent: Rational) -> Any:
+    if isinstance(exponent, Fraction) and exponent.denominator > 1 and not isinstance(base, Wave):
+        if base == -1:
+            return turn(exponent / 2)
+        base, exponent = _root(base, exponent.denominator), exponent.numerator
     n = integer(exponent, "an exponent")
     if isinstance(base, Wave):
         return base ** _few_factors(n) if n >= 0 else base.inverse() ** _few_factors(-n)
@@ -136,7 +150,9 @@ def _value(tree: Tree, k: int | Mapping[str, int]) -> Any:
     if (kind in _FUNCTIONS or kind in ("%", *_LOGIC)) and any(
         isinstance(value, Wave) for value in values
     ):
-        raise InputError(f"the argument of {kind} is not rational")
+        raise LimitError(
+            f"{kind} of an irrational number cannot be evaluated, so nothing is decided"
+        )
     result = function(*values)
     return result if isinstance(result, Wave | bool) else rational(result, "a value")
 
