@@ -111,7 +111,15 @@ def test_counts_of_quotients_arrays_and_quantifiers(text, counts):
 
 
 @pytest.mark.parametrize(
-    "row", ["x <= 2 y\n- x + y <= 1", "\\* a *\\ x <= 1", "x,y <= 1", "x/2 <= 1"]
+    "row",
+    [
+        "x <= 2 y\n- x + y <= 1",
+        "\\* a *\\ x <= 1",
+        "x,y <= 1",
+        "x/2 <= 1",
+        "x_-1 + y <= 2",
+        "1_2 + 2_2 <= 2",
+    ],
 )
 def test_an_lp_file_holds_only_sums_and_numbers(row):
     with pytest.raises(InputError):

@@ -36,6 +36,7 @@ SIGNATURE = re.compile(
     rf"(?im)^[ \t]*(?:{_HEADS['objective']})\b(?s:.*?)^[ \t]*(?:{_HEADS['constraints']})(?!\w)"
 )
 _WORDS = re.compile(r"[<>=]+|[-+:*^]|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[^\s<>=+:*^-]+")
+_UNDERSCORE_AFTER_DIGITS = re.compile(r"(?<![^\s+-])\d+_\w*")
 _SENSES = {"<": 1, "<=": 1, "=<": 1, ">": -1, ">=": -1, "=>": -1, "=": 0}
 _INFINITE = 10**20  # as solvers take it
 Lines = list[tuple[int, str]]
@@ -116,6 +117,10 @@ def _constraints(tokens: Tokens) -> list[tuple[Form, int, Any]]:
             low, form = form.get("", 0), _sum(tokens)
             found.append((form, -sense, low))
             sense = _sense(tokens)
+        if "" in form:  # as in x_-1, which is one name to Gurobi
+            raise tokens.error(
+                "solvers differ on a number beside the variables; move it to the right"
+            )
         line = tokens.line
         found.append((form, sense, _end(tokens)))
         if tokens.line == line and tokens.next not in ("", ":"):
@@ -159,6 +164,9 @@ def read_lp(source: Source) -> Polytope:
             for n, x in (*sections["constraints"], *sections["bounds"])
         ]
     )
+    for number, line in sections["constraints"]:
+        if match := _UNDERSCORE_AFTER_DIGITS.search(line.rpartition(":")[2]):
+            raise InputError(f"line {number}: {shown(match[0])} could be a name or a product")
     (tokens := _labelled(sections["objective"])).accept(":")
     objective = _sum(tokens)
     if tokens.next:
