@@ -171,3 +171,19 @@ def test_names_stay_apart_and_plane_graphs_are_read():
 def test_what_could_mean_something_is_refused_by_name(text, message):
     with pytest.raises(InputError, match=message):
         io.read_complex(StringIO(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (2 * "     [,1] [,2]\n[1,] 0 0\n[2,] 1 0\n[3,] 0 1\n\n", "second matrix"),
+        (
+            "i1 : print A\n| 0 1 0 |\n| 0 0 1 |\n\ni2 : print B\n| 0 2 0 |\n| 0 0 2 |\n",
+            "second matrix",
+        ),
+        ("     [,1]\n[1,] 0.00\n[2,] 33333.33\n", "looks rounded"),
+    ],
+)
+def test_printed_matrices_are_neither_joined_nor_taken_as_exact_when_rounded(text, message):
+    with pytest.raises(InputError, match=message):
+        io.read_polytope(StringIO(text), format="vertices")
