@@ -187,3 +187,14 @@ def test_what_could_mean_something_is_refused_by_name(text, message):
 def test_printed_matrices_are_neither_joined_nor_taken_as_exact_when_rounded(text, message):
     with pytest.raises(InputError, match=message):
         io.read_polytope(StringIO(text), format="vertices")
+
+
+@pytest.mark.parametrize(
+    ("text", "f_vector"),
+    [
+        ("graph{a--b[key=x]; b--a[key=x]; a--b[key=y]; a--b; a--b}", (2, 4)),
+        ("graph{<a:b>--<a:c>; <a:b>[color=red]; <a:d>}", (3, 1)),
+    ],
+)
+def test_keys_and_colons_in_dot_count_as_in_graphviz(text, f_vector):
+    assert io.read_complex(StringIO(text)).f_vector == f_vector

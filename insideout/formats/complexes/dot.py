@@ -40,13 +40,19 @@ def _earlier_parts(end: Any, edge: Any, parent: Any, text: str) -> list[Any]:
     return [part for part in others if part["sequence"] < edge["sequence"]]
 
 
-def _gather(part: Any, edges: list[tuple[Any, Any]], text: str) -> list[Any]:
-    """List the nodes of a name, less its port, or of a subgraph; add a subgraph's edges."""
+def _gather(part: Any, edges: list[tuple[Any, Any, Any]], text: str) -> list[Any]:
+    """List the nodes of a name, less its port, or of a subgraph; add its edges, with keys."""
     if not isinstance(part, Mapping):
         match = _NAME.match(str(part))
         assert match is not None
         return [vertex_named(match[match.lastindex or 0])]
-    names = (name for name in part["nodes"] if name.lower() not in ("node", "edge", "graph"))
+    # pydot parts a name from its port at the first colon, even inside <...>.
+    names = (
+        name + (copy["port"] or "") * name.startswith("<")
+        for name, copies in part["nodes"].items()
+        if name.lower() not in ("node", "edge", "graph")
+        for copy in copies
+    )
     found = [node for name in names for node in _gather(name, edges, text)]
     for copies in part["subgraphs"].values():
         found += [node for subgraph in copies for node in _gather(subgraph, edges, text)]
@@ -57,7 +63,8 @@ def _gather(part: Any, edges: list[tuple[Any, Any]], text: str) -> list[Any]:
         tails, heads = (
             list({v: None for each in side for v in _gather(each, [], text)}) for side in sides
         )
-        edges += list(product(tails, heads)) * len(copies)
+        keys = [copy["attributes"].get("key") for copy in copies]
+        edges += [(*ends, key) for ends in product(tails, heads) for key in keys]
         require_size(len(edges), 1)
         found += tails + heads
     return list(dict.fromkeys(found))
@@ -90,9 +97,12 @@ def read_dot(source: Source) -> CellComplex:
         or len(re.findall(r"(?i)\b(?:di)?graph\b(?!\s*\[)", bare)) > 1
     ):
         raise InputError("something follows the graph; keep one graph in a file")
-    edges: list[tuple[Any, Any]] = []
+    edges: list[tuple[Any, Any, Any]] = []
     nodes = _gather(graphs[0].obj_dict, edges, source.text)
-    if graphs[0].get_strict():
-        same = tuple if graphs[0].get_type() == "digraph" else frozenset
-        edges = list({same(edge): edge for edge in edges}.values())
-    return CellComplex.from_graph(edges, nodes)
+    same = tuple if graphs[0].get_type() == "digraph" else frozenset
+    # Edges with the same ends are one in a strict graph, or if they have the same key.
+    distinct = {
+        (same(edge[:2]), graphs[0].get_strict() or (edge[2] or "").strip('"') or i): edge[:2]
+        for i, edge in enumerate(edges)
+    }
+    return CellComplex.from_graph(list(distinct.values()), nodes)
