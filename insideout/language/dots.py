@@ -197,7 +197,7 @@ def _require_plain_run(tokens: Tokens, place: int) -> None:
     *earlier, before = parted(tokens[opening + 1 : place - has_comma])
     start = place + 1 + (tokens[place + 1 : place + 2] == [","])
     after = tokens[start : reach(tokens, start, 1, (",",))]
-    if earlier and DOTS not in earlier[-1]:
+    if earlier and DOTS not in tokens[opening:place]:
         _require_sure_step(earlier[-1], before, after, has_comma=has_comma)
     if not has_comma:
         return
