@@ -6,7 +6,7 @@ from collections.abc import Iterable, Set
 from itertools import combinations, pairwise, product
 
 from insideout.errors import InputError, LimitError
-from insideout.language.ambiguity import ambiguous
+from insideout.language.ambiguity import ambiguous, doubtful
 from insideout.language.forms import Form, linear_form
 from insideout.language.terms import DISTINCT
 from insideout.language.trees import Tree, names_in
@@ -68,9 +68,7 @@ def _link(left: list[Tree], operator: str, right: list[Tree], constants: Set[str
         else:
             named = names_in(("tuple", *right))
             if names_in(left[0]) - constants and named - constants:
-                ambiguous(
-                    "'x = y, z' could mean either value or both; write x in {y, z}, or x = y = z"
-                )
+                doubtful("'x = y, z' is read as x = y = z; for either value, write x in {y, z}")
             elif names_in(left[0]) - constants or not named:
                 return [("or", *[("compare", left[0], operator, value) for value in right])]
     return [("compare", a, operator, b) for a, b in product(left, right)]

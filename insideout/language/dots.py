@@ -11,7 +11,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from insideout.errors import InputError, LimitError
-from insideout.language.ambiguity import ambiguous
+from insideout.language.ambiguity import ambiguous, doubtful
 from insideout.language.tokens import (
     CONGRUENCES,
     CONNECTIVES,
@@ -203,10 +203,16 @@ def _require_plain_run(tokens: Tokens, place: int) -> None:
         return
     is_worked_out = {"^", "*", "("}.intersection(before[1:]) and not any(map(is_name, before))
     may_be_powers = len(earlier) == 1 and "^" in after and before not in (["1"], ["2"])
-    if (is_worked_out and before[0] != "-") or may_be_powers:
+    if not may_be_powers and (not is_worked_out or before[0] == "-"):
+        return
+    if earlier:
         ambiguous(
             f"the dots after {spelled(before)} could follow a pattern, or go in equal steps; "
-            "list the entries, or give the ends as plain numbers"
+            "list the entries, or give them as plain numbers"
+        )
+    else:
+        doubtful(
+            f"the dots after {spelled(before)} are read as steps of 1, and as no other pattern"
         )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError
-from insideout.language.ambiguity import ambiguous
+from insideout.language.ambiguity import ambiguous, doubtful
 from insideout.language.chains import chains_of
 from insideout.language.sets import DOTTED, between, is_multiple, membership
 from insideout.language.terms import DISTINCT, TermParser
@@ -308,8 +308,12 @@ class Parser(TermParser):
         if is_mixed or is_doubtful or not signs[-1] & meant:
             raise InputError("a modulus can follow only = or !=; put it on a line of its own")
         equated = [own & {"=", "!="} for own in signs]
-        if "=" in meant and any(equated[:-1]):
+        if "=" in meant and any(own - equated[-1] for own in equated):
             ambiguous("the modulus could reach back past the comma; write ≡, or ';' for the comma")
+        elif "=" in meant and any(equated[:-1]):
+            doubtful(
+                "the modulus is read as reaching back past the comma; if it should not, write ';'"
+            )
         if "≡" in meant and any(
             own & meant and plain for own, plain in zip(signs, equated, strict=True)
         ):

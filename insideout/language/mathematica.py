@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Set
 
 from insideout.errors import InputError
-from insideout.language.ambiguity import ambiguous
+from insideout.language.ambiguity import doubtful
 from insideout.language.tokens import FOR, Tokens, is_number, parted, reach, spelled, tokens_of
 
 # By name and number of arguments; A, B and C stand for those.
@@ -73,7 +73,7 @@ def with_calls_rewritten(tokens: Tokens, functions: Set[str]) -> Tokens:
             if all(is_number(t) or t == "," for t in tokens[place + 1 : end]):
                 if "," in tokens[place:end]:
                     call = spelled(tokens[place - 1 : end + 1])
-                    ambiguous(f"{call} could be a call or a variable; write its value")
+                    doubtful(f"{call} is read as a variable; if it is a call, write its value")
                 continue  # a variable with a subscript
             tokens[place - 1 : end + 1] = _call(head, parted(tokens[place + 1 : end]))
     return tokens

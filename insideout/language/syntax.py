@@ -7,7 +7,7 @@ from collections.abc import Set
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError
-from insideout.language.ambiguity import ambiguous
+from insideout.language.ambiguity import doubtful
 from insideout.language.dots import written_out
 from insideout.language.forms import Form, linear_form
 from insideout.language.grammar import Parser
@@ -48,7 +48,7 @@ def _refuse_lookalikes(text: str) -> None:
     bare = re.sub(r"\(([^()]*)\)", lambda m: f"({m[1].replace(',', ', ')})", text)
     bare = re.sub(r"\[[^][]*\]|\{[^{}]*\}", "", bare).strip()
     if " +- " in bare:
-        ambiguous("'+-' could mean both signs; write a relation for each, or - alone")
+        doubtful("'+-' is read as a minus; for both signs, write two relations with 'or'")
     groups = re.split(r"[<>=]", bare)
     for part, pattern, cause in (
         (

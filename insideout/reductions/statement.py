@@ -11,6 +11,7 @@ from insideout.algebra.exact import shown
 from insideout.algebra.lattices import identity
 from insideout.errors import InputError, LimitError
 from insideout.geometry.reading import at_place, natural_order
+from insideout.language.ambiguity import warning_once
 from insideout.language.forms import Form
 from insideout.language.syntax import parse_formula
 from insideout.language.trees import bound_in, names_in
@@ -154,6 +155,7 @@ class Statement:
             ) from None
 
 
+@warning_once()
 def statement_of(
     lines: Lines,
     variables: Sequence[str] | None,

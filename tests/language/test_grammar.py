@@ -104,15 +104,9 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("for all i in 1..3: exists 1 <= i <= 2: x_i = 0", "two ranges"),
         ("sum([x[i] > 0 for i in range(3)]) == 1", "square brackets"),
         ("x in {1^2, 2^2, ..., 5^2}", "follow a pattern"),
-        ("x = 2^0, ..., 2^5", "follow a pattern"),
-        ("x in {3*1, ..., 3*k}", "follow a pattern"),
         ("x in {2, 4, ..., 2^5}", "follow a pattern"),
-        ("x = y - 1, y + 1", "either value or both"),
-        ("x ≡ y, -y (mod 5)", "either value or both"),
-        ("x + y = n, x = 1 mod 2", "reach back"),
         ("distinct(x, y), x = y (mod 2)", "reach back"),
         ("x + y = z ≡ 0 (mod 2)", "two relations"),
-        ("x + y = Quotient[7, 2]", "a call or a variable"),
         ("0 <= x_i <= n for i in 1..3; x_i = 0 for some i in 1..2, x_3 = 1", "is an index here"),
         ("0 <= y <= n; 0 <= x_i <= y for i in 1..3, y = 1", "is an index here"),
         ("0 <= x_i <= n for i in 1..3; x_i = 0 for some i in 1..2, n = 3", "is an index here"),
@@ -133,7 +127,6 @@ def test_indices_give_partitions_queens_and_semimagic_squares(text, values):
         ("y in {x1 + 1, ..., x3 + 1}", "could list variables"),
         ("x in 1..2 mod 3", "use brackets"),
         ("0 <= x_1, x_2 <= n; x_{1}x_{2} = n", "not linear"),
-        ("x = 3 +- 1", "both signs"),
         ("[x/2] = 1", "floor"),
     ],
 )
@@ -329,3 +322,19 @@ def test_a_line_does_not_override_the_argument_in_silence():
 def test_a_raised_letter_is_an_exponent():
     assert not io.check_claim(CountingProblem("1 <= x <= 2n"), "2ⁿ").agrees
     assert io.check_claim(CountingProblem("2x = n"), "(1 - (-1)ⁿ⁺¹)/2").agrees
+
+
+@pytest.mark.parametrize(
+    ("text", "count", "message"),
+    [
+        ("x = y, n - y", 1, "x in {y, z}"),
+        ("x = 1, y = 2 (mod 3)", 2, "reaching back"),
+        ("x = Max[1, 2], y = 0", 5, "read as a variable"),
+        ("x = 3 +- 1", 5, "both signs"),
+        ("x in {2^1, ..., 2^2}", 15, "steps of 1"),
+    ],
+)
+def test_a_released_reading_stays_with_one_warning(text, count, message):
+    with pytest.warns(DoubtWarning, match=message) as said:
+        assert CountingProblem(["0 <= x, y <= n", text]).count(4) == count
+    assert len(said) == 1
