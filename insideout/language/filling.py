@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Set
+from itertools import pairwise
 
 from insideout.algebra.exact import shown
 from insideout.errors import InputError
@@ -34,33 +35,31 @@ def _subscript(part: str, values: Mapping[str, int], letters: Set[str]) -> str:
     return part
 
 
+def _refuse_round_subscript(body: Tokens, place: int, indices: Set[str]) -> None:
+    end = reach(body, place + 2, 1)
+    inner = set(filter(is_name, body[place + 2 : end]))
+    if inner and inner <= indices:
+        call = spelled(body[place : end + 1])
+        raise InputError(f"{call} could be an index or a product; use [] or *")
+
+
+def _refuse_common_bounds(body: Tokens, place: int, indices: Set[str]) -> None:
+    """With numbers for i and j, 1 <= i, j <= n would be taken for two relations."""
+    end = reach(body, place + 1, 1, SIGNS_OF_A_FORMULA)
+    members = body[place + 1 : end]
+    are_indices = [part[0] in indices for part in parted(members) if len(part) == 1]
+    is_list = all(are_indices) or (any(are_indices) and is_number(body[place - 1]))
+    if are_indices[1:] and is_list and end < len(body) and body[end] in RELATIONS:
+        raise InputError(f"give the indices in {spelled(members)} their bounds one by one")
+
+
 def require_sure_places(body: Tokens, indices: Set[str], functions: Set[str]) -> None:
     """Stop where an index would be read otherwise once it is a number."""
-    for place, token in enumerate(body):
-        if (
-            is_name(token)
-            and token.lower() not in functions
-            and body[place + 1 : place + 2] == ["("]
-        ):
-            end = reach(body, place + 2, 1)
-            if (
-                token not in indices
-                and set() < set(filter(is_name, body[place + 2 : end])) <= indices
-            ):
-                raise InputError(
-                    f"{spelled(body[place : end + 1])} could be an index or a product; use [] or *"
-                )
-        elif token in RELATIONS and (end := reach(body, place + 1, 1, SIGNS_OF_A_FORMULA)) < len(
-            body
-        ):
-            listed = [
-                part[0] in indices for part in parted(body[place + 1 : end]) if len(part) == 1
-            ]
-            is_common_bound = all(listed) or (any(listed) and is_number(body[place - 1]))
-            if body[end] in RELATIONS and listed[1:] and is_common_bound:
-                raise InputError(
-                    f"give the indices in {spelled(body[place + 1 : end])} their bounds one by one"
-                )
+    for place, (token, following) in enumerate(pairwise(body)):
+        if token in RELATIONS:
+            _refuse_common_bounds(body, place, indices)
+        elif following == "(" and is_name(token) and token.lower() not in {*functions, *indices}:
+            _refuse_round_subscript(body, place, indices)
 
 
 def filled(tokens: Tokens, values: Mapping[str, int]) -> Tokens:
