@@ -89,3 +89,8 @@ def test_a_sweep_carries_a_count_past_a_word():
 def test_residues_of_forms_with_a_modulus_near_a_word():
     classes, modulus = residues_of([[1]], 7, 1), 2**62 + 1
     assert classes.values([[-1, -1]], modulus).tolist() == [[modulus - 1 - x for x in range(7)]]
+
+
+def test_the_mean_of_a_table_whose_sum_passes_a_word():
+    parts = dict(residues_of([[1]], 7, 1).transform(np.full((1, 7), 2**62, dtype=object)))
+    assert [part[0] for (order, _), (part,) in parts.items() if order == 1] == [2**62]
