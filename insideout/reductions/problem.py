@@ -153,12 +153,8 @@ class CountingProblem(WeightedStatement):
         with Run(options, self._subject) as run:
             self._prepare(run, values)
             if self._group is not None:
-                listed = (
-                    islice(self._points(values, run.tick), index, None)
-                    if index < _LISTED_ORBITS
-                    else iter(())
-                )
-                if found := next(listed, None):
+                listed = islice(self._points(values, run.tick), min(index, _LISTED_ORBITS), None)
+                if index < _LISTED_ORBITS and (found := next(listed, None)):
                     return found
                 moved = (
                     [(*r[:m], dot(r[m:], (*values, 1))) for r in g] for g in self._group.images()
