@@ -46,6 +46,13 @@ class Wave:
     def inverse(self) -> Any:
         return _reduced(self._order, self._polynomial.xgcd(fmpq_poly(cyclotomic(self._order)))[1])
 
+    @property
+    def is_real(self) -> bool:
+        coefficients = [self._polynomial[-j % self._order] for j in range(self._order)]
+        return bool(
+            fmpq_poly(coefficients) % fmpq_poly(cyclotomic(self._order)) == self._polynomial
+        )
+
     def __pow__(self, exponent: int) -> Any:
         base, result = self if exponent >= 0 else self.inverse(), 1
         for bit in bin(abs(exponent))[2:]:

@@ -98,6 +98,7 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "%": _FUNCTIONS["mod"][1],
 }
 _LOGIC = ("bracket", "not", "and", "or", "iff", *RELATIONS)
+_NEED_AN_ORDER = ("floor", "ceil", "ceiling", "round", "min", "max", "<", "<=", ">", ">=")
 
 
 def _parts(tree: Tree) -> tuple[str, tuple[Tree, ...]]:
@@ -147,9 +148,10 @@ def _value(tree: Tree, k: int | Mapping[str, int]) -> Any:
         return tree[1] if kind != "name" else k if isinstance(k, int) else k[tree[1]]
     function = MEANINGS[kind] if kind in _LOGIC else _OPERATORS.get(kind) or _FUNCTIONS[kind][1]
     values = [_value(argument, k) for argument in arguments]
-    if (kind in _FUNCTIONS or kind in ("%", *_LOGIC)) and any(
-        isinstance(value, Wave) for value in values
-    ):
+    waves = [value for value in values if isinstance(value, Wave)]
+    if waves and (kind in _FUNCTIONS or kind in ("%", *_LOGIC)):
+        if kind in _NEED_AN_ORDER and not all(wave.is_real for wave in waves):
+            raise InputError(f"the argument of {kind} is not real")
         raise LimitError(
             f"{kind} of an irrational number cannot be evaluated, so nothing is decided"
         )
