@@ -165,18 +165,22 @@ def _disjunct(tokens: list[str]) -> tuple[str, list[list[str]], list[str]]:
     return space, list(_split(head[1:-1], ",")) if head[2:] else [], condition
 
 
+def _header_at(tokens: list[str], place: int) -> slice | None:
+    """If a quantifier stands here, give the places of its list of names."""
+    if tokens[place].lower() != "exists" or ":" not in tokens[place:]:
+        return None
+    return slice(place + 1 + (tokens[place + 1] == "("), tokens.index(":", place))
+
+
 def _quantified(tokens: list[str]) -> tuple[list[str], list[str]]:
     """Give the names that `exists` introduces, and the tokens without its lists."""
     bound: list[str] = []
     bare: list[str] = []
     place = 0
     while place < len(tokens):
-        if tokens[place].lower() == "exists" and ":" in tokens[place:]:
-            start, colon = place + 1 + (tokens[place + 1] == "("), tokens.index(":", place)
-            bound += [
-                part[0] for part in _split(tokens[start:colon], ",") if part and _is_name(part[0])
-            ]
-            bare, place = [*bare, "and", *tokens[place + 1 : start]], colon
+        if header := _header_at(tokens, place):
+            bound += [part[0] for part in _split(tokens[header], ",") if part and _is_name(part[0])]
+            bare, place = [*bare, "and", *tokens[place + 1 : header.start]], header.stop
         else:
             bare.append(tokens[place])
         place += 1
@@ -186,11 +190,10 @@ def _quantified(tokens: list[str]) -> tuple[list[str], list[str]]:
 def _one_name_each(tokens: list[str]) -> list[str]:
     """Give each name a quantifier of its own, so that `a = f, b` is not read as one relation."""
     tokens = list(tokens)
-    for place in reversed([i for i, token in enumerate(tokens) if token.lower() == "exists"]):
-        if ":" in tokens[place:]:
-            start, colon = place + 1 + (tokens[place + 1] == "("), tokens.index(":", place)
-            parts = _split(tokens[start:colon], ",")
-            tokens[start:colon] = [t for part in parts for t in (":", "exists", *part)][2:]
+    for place in reversed(range(len(tokens))):
+        if header := _header_at(tokens, place):
+            parts = _split(tokens[header], ",")
+            tokens[header] = [t for part in parts for t in (":", "exists", *part)][2:]
     return tokens
 
 
