@@ -196,10 +196,10 @@ class Arrangement(Immutable):
             raise InputError(f"kind must be 1 or 2, not {kind}")
         if kind == 1:
             coefficients = self.characteristic_polynomial(**options).coefficients()
-            padded = [*map(int, coefficients), *[0] * (self.ambient_dim + 1 - len(coefficients))]
-            return tuple(
-                padded[::-1][: sparse_rank(sparse_vectors([row[:-1] for row in self._rows])) + 1]
-            )
+            if found := tuple(int(c) for c in reversed(coefficients) if c):
+                return found
+            # A row 0 = 0 makes them all zero.
+            return (0,) * (1 + sparse_rank(sparse_vectors([row[:-1] for row in self._rows])))
         counts: Counter[int] = Counter()
         for low, _, high, n in self._intervals(options):
             counts[low] += n * (low == high)
